@@ -1,0 +1,1 @@
+"""The multispecies inhomogeneous t-PushTASEP with site capacity."""

@@ -1,0 +1,1 @@
+"""Number kinds, rational functions, t-analogues and oscillators."""

@@ -1,0 +1,1 @@
+"""The push rule, paths, the Markov matrix and time evolution."""

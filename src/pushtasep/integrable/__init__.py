@@ -1,0 +1,1 @@
+"""R-matrices, transfer matrices and corner transfer matrices."""

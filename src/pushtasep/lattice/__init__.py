@@ -1,0 +1,1 @@
+"""Parameters, states and sectors."""

@@ -1,0 +1,71 @@
+"""Reading a list of numbers as people type it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+from pushtasep.errors import ModelError, TooLargeError, excerpt
+
+_MOST_ENTRIES = 10**8
+_PAIRS = {"()", "[]", "{}"}
+_REPEAT = re.compile(r"([^*]+)\*([0-9]+)")
+
+
+def read_list(given: object, what: str) -> list[Any]:
+    """Split `given` into its entries, which are left for `read_number`.
+
+    Text may part them with commas, semicolons or spaces, inside brackets or not. Between
+    semicolons a comma is a decimal comma. ``1*999`` repeats 1. A scalar is a list of one.
+    """
+    if isinstance(given, str):
+        return _repeated(_words(given, what), what)
+    if hasattr(given, "tolist"):
+        given = given.tolist()
+    if isinstance(given, Mapping | Set | bytes):
+        raise ModelError(f"{what} = {excerpt(given)} has no order: give a list or a tuple")
+    return list(given) if isinstance(given, Iterable) else [given]
+
+
+def _words(text: str, what: str) -> list[str]:
+    body = text.replace("\ufeff", "").strip()
+    if body[:1] + body[-1:] in _PAIRS and not re.search(r"^[^(]*\)", body[1:-1]):
+        body = body[1:-1].strip()
+    body = re.sub(r"\s*([*/^])\s*", r"\1", body)
+    if ";" in body:
+        cells = body.removesuffix(";").split(";")
+    elif "," in body:
+        cells = body.removesuffix(",").split(",")
+    else:
+        cells = body.split() or [""]
+    words = [cell.strip() for cell in cells]
+    for position, word in enumerate(words, 1):
+        if not word:
+            raise ModelError(f"entry {position} of {what} = {excerpt(text)} is empty")
+        if re.search(r"[0-9.]\s+[-+]?[0-9.]", word):
+            raise ModelError(
+                f"{what} = {excerpt(text)} mixes separators: part the numbers with commas, or "
+                "with semicolons if they have decimal commas"
+            )
+    return words
+
+
+def _repeated(words: list[str], what: str) -> list[str]:
+    entries: list[str] = []
+    for word in words:
+        repeat = _REPEAT.fullmatch(word)
+        if not repeat:
+            if "*" in word.replace("**", "") and not re.search("[a-df-zA-DF-Z]", word):
+                raise ModelError(
+                    f"cannot read {excerpt(word)} in {what}: a repeat is VALUE*COUNT with a whole "
+                    "COUNT, as in 1*999,5"
+                )
+            entries.append(word)
+        elif len(repeat[2]) > 9 or len(entries) + int(repeat[2]) > _MOST_ENTRIES:
+            raise TooLargeError(
+                f"{excerpt(word)} gives {what} more than {_MOST_ENTRIES:,} entries: check the count"
+            )
+        else:
+            entries += [repeat[1]] * int(repeat[2])
+    return entries

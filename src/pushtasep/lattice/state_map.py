@@ -1,0 +1,168 @@
+"""Mappings from states to values: the rates out of a state, and laws on a sector."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from pushtasep.algebra.kinds import Value, format_value
+from pushtasep.algebra.rational_function import RationalFunction, term_count
+from pushtasep.errors import MissingStateError, ModelError, excerpt
+from pushtasep.lattice.sector import Sector, member
+from pushtasep.lattice.state import State, StateLike
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_SHOWN_ROWS = 20
+_SHOWN_WIDTH = 200
+
+
+class StateMap(Mapping[State, Any]):
+    """An immutable mapping from states of one sector to values, in lexicographic order.
+
+    A key may be a state in any form. The stationary law, the weights and the transitions out
+    of a state are all of this type.
+
+    >>> from pushtasep import PushTASEP
+    >>> law = PushTASEP((1, 1), t=1, x=(1, 3)).stationary()
+    >>> law
+    state  probability
+    0,1    3/4
+    1,0    1/4
+    >>> law["0,1"] == law[(0, 1)] == 0.75
+    True
+    """
+
+    def __init__(
+        self, sector: Sector, values: Any, name: str, states: Sequence[State] | None = None
+    ) -> None:
+        # Without `states` it covers the sector, whose states are then never stored.
+        self._sector, self._values, self._name = sector, values, name
+        self._positions = None if states is None else {s: i for i, s in enumerate(states)}
+
+    @property
+    def name(self) -> str:
+        """What the values are: "probability", "weight", "rate" and so on."""
+        return self._name
+
+    def values(self) -> Any:
+        """Return the values, in the order of the states."""
+        return self._values.tolist() if hasattr(self._values, "tolist") else list(self._values)
+
+    def items(self) -> Any:
+        """Return the pairs of state and value, in order."""
+        return _Items(self)
+
+    def subs(self, **values: object) -> StateMap:
+        """Substitute in every value, as `RationalFunction.subs` does.
+
+        >>> from pushtasep import PushTASEP
+        >>> PushTASEP((2, 2), capacity=2).stationary().subs(t=1)["01,01"]
+        Fraction(2, 3)
+        """
+        new: list[Any] = [RationalFunction(value).subs(**values) for value in self.values()]
+        if any(isinstance(value, RationalFunction) for value in new):
+            new = list(map(RationalFunction, new))
+        states = None if self._positions is None else list(self._positions)
+        return StateMap(self._sector, new, self._name, states)
+
+    def to_numpy(self, dtype: Any = float) -> NDArray[Any]:
+        """Return the values as an array of floats; ``dtype=object`` keeps them exact.
+
+        >>> from pushtasep import PushTASEP
+        >>> PushTASEP((1, 1), t=1, x=(1, 3)).stationary().to_numpy()
+        array([0.75, 0.25])
+        """
+        import numpy as np
+
+        if dtype is not object and any(getattr(v, "symbols", ()) for v in self._values[:1000]):
+            dtype = object  # symbols have no float
+        return np.array(self._values, dtype=dtype)
+
+    def to_pandas(self) -> Any:
+        """Return a pandas Series, indexed by the text of the states; exact values stay exact.
+
+        >>> from pushtasep import PushTASEP
+        >>> PushTASEP((1, 1), t=1, x=(1, 3)).stationary().to_pandas()["0,1"]
+        Fraction(3, 4)
+        """
+        import pandas
+
+        index = pandas.Index([str(state) for state in self], name="state")
+        return pandas.Series(self.values(), index=index, name=self._name)
+
+    def __getitem__(self, state: StateLike) -> Any:
+        if self._positions is None:
+            position = self._sector.index(state)
+        elif (found := self._positions.get(key := member(self._sector, state))) is None:
+            raise MissingStateError(f"there is no {self._name} for the state {excerpt(str(key))}")
+        else:
+            position = found
+        value = self._values[position]
+        return float(value) if isinstance(value, float) else value
+
+    def __contains__(self, state: object) -> bool:
+        try:
+            self[state]
+        except ModelError:
+            return False
+        return True
+
+    def __iter__(self) -> Iterator[State]:
+        return iter(self._sector if self._positions is None else self._positions)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        rows = [("state", self._name), *((s, _short(v)) for s, v in self._head())]
+        width = max(len(state) for state, _ in rows)
+        lines = [f"{state:{width}}  {value}" for state, value in rows]
+        return "\n".join(lines + self._rest())
+
+    def _repr_html_(self) -> str:
+        def cell(value: Value) -> str:
+            latex = getattr(value, "_repr_latex_", None)
+            return html.escape(latex() if latex else _short(value))
+
+        rows = "".join(f"<tr><td>{s}</td><td>{cell(v)}</td></tr>" for s, v in self._head())
+        rest = "".join(f'<tr><td colspan="2">{line}</td></tr>' for line in self._rest())
+        return (
+            f"<table><tr><th>state</th><th>{html.escape(self._name)}</th></tr>{rows}{rest}</table>"
+        )
+
+    def _head(self) -> Iterable[tuple[str, Value]]:
+        pairs = islice(zip(self, self._values, strict=True), _SHOWN_ROWS)
+        return ((_cut(str(state)), value) for state, value in pairs)
+
+    def _rest(self) -> list[str]:
+        more = len(self) - _SHOWN_ROWS
+        return [f"... and {more:,} more states"] if more > 0 else []
+
+
+class _Items(ItemsView[State, Any]):
+    """Pairs that come in step, with no ranking of each state."""
+
+    _mapping: StateMap
+
+    def __iter__(self) -> Iterator[tuple[State, Any]]:
+        return zip(self._mapping, self._mapping.values(), strict=True)
+
+
+def state_map(sector: Sector, pairs: Mapping[State, Value], name: str) -> StateMap:
+    """Build the mapping that holds some states of a sector."""
+    states = sorted(pairs)
+    return StateMap(sector, [pairs[state] for state in states], name, states)
+
+
+def _short(value: Value) -> str:
+    if isinstance(value, RationalFunction) and term_count(value) > 2000:
+        return f"<a function with {term_count(value):,} terms>"
+    return _cut(format_value(value))
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _SHOWN_WIDTH else text[:_SHOWN_WIDTH] + " ..."

@@ -1,0 +1,1 @@
+"""The simulator, the perfect sampler and their kernels."""

@@ -1,0 +1,1 @@
+"""The layer recursion, closed forms and traces."""

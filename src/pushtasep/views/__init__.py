@@ -1,0 +1,1 @@
+"""Plots, TikZ and tables."""
