@@ -1,0 +1,96 @@
+"""Sets of places on a ring, as bits under a tree of counts, with rank and select.
+
+An index holds `levels` sets side by side: entry (node * levels + level). The first nodes are
+the words of bits, followed by two empty ones; each later tier counts 16 nodes of the one
+before. `tiers` lists the number of tiers, then the first node and the size of each.
+"""
+
+from typing import Any
+
+from pushtasep.jit import inline, kernel
+from pushtasep.montecarlo.bit_kernels import popcount, select
+
+
+@inline
+def holds(index: Any, levels: int, level: int, place: int) -> Any:
+    """Return 1 if the place is in the set, else 0."""
+    return (index[(place >> 6) * levels + level] >> (place & 63)) & 1
+
+
+@inline
+def _count(index: Any, tiers: Any, levels: int, level: int, tier: int, node: int) -> Any:
+    entry = index[(tiers[2 * tier + 1] + node) * levels + level]
+    return entry if tier else popcount(entry)
+
+
+@kernel
+def count_tiers(index: Any, tiers: Any, levels: int) -> None:
+    """Build the tree from the bits."""
+    for tier in range(1, tiers[0]):
+        for level in range(levels):
+            for node in range(tiers[2 * tier + 2]):
+                total = 0
+                for child in range(16 * node, min(16 * node + 16, tiers[2 * tier])):
+                    total += _count(index, tiers, levels, level, tier - 1, child)
+                index[(tiers[2 * tier + 1] + node) * levels + level] = total
+
+
+@inline
+def recount(index: Any, tiers: Any, levels: int, level: int, source: int, target: int) -> None:
+    """Tell the tree that a member went from the word `source` to the word `target`."""
+    entry = 3
+    while (source ^ target) >> 4:
+        source, target = source >> 4, target >> 4
+        index[(tiers[entry] + source) * levels + level] -= 1
+        index[(tiers[entry] + target) * levels + level] += 1
+        entry += 2
+
+
+@inline
+def seek(index: Any, tiers: Any, levels: int, level: int, start: int, skip: int) -> Any:
+    """Return the place of member number `skip`, counting round the ring from `start` on."""
+    node = start >> 6
+    near = index[node * levels + level] & (-1 << (start & 63))
+    after = index[(node + 1) * levels + level]
+    count = popcount(near)
+    beyond = (count - 1 - skip) >> 63  # all ones if it is not in the first word
+    word, rest = near ^ ((near ^ after) & beyond), skip - (count & beyond)
+    if rest < popcount(word):
+        place = (node - beyond) * 64 + select(word, rest)
+    else:
+        place = _seek_far(index, tiers, levels, level, node + 1, skip - count)
+    return place
+
+
+@kernel
+def _seek_far(index: Any, tiers: Any, levels: int, level: int, node: int, skip: int) -> Any:
+    tier, top = 0, tiers[0] - 1
+    while True:
+        if node >= tiers[2 * tier + 2]:
+            tier, node = top, 0
+        while tier < top and node & 15 == 0:
+            tier, node = tier + 1, node >> 4
+        count = _count(index, tiers, levels, level, tier, node)
+        if skip < count:
+            break
+        skip, node = skip - count, node + 1
+    while tier:
+        tier, node = tier - 1, node << 4
+        while True:
+            count = _count(index, tiers, levels, level, tier, node)
+            if skip < count:
+                break
+            skip, node = skip - count, node + 1
+    return node * 64 + select(index[node * levels + level], skip)
+
+
+@kernel
+def rank(index: Any, tiers: Any, levels: int, level: int, place: int) -> Any:
+    """Count the members before a place, which must not pass the last word."""
+    node = place >> 6
+    total = popcount(index[node * levels + level] & ~(-1 << (place & 63)))
+    for tier in range(tiers[0]):
+        for before in range(node & ~15, node):
+            total += _count(index, tiers, levels, level, tier, before)
+        node >>= 4
+    return total

@@ -1,0 +1,139 @@
+"""The law of the sites' counts given their total, in floats and in near-linear time.
+
+With k particles on slots of weight y, a set of slots has a probability proportional to the
+product of its y. So the slots are independent coins of odds zy, conditioned on k heads, for any
+z. With z tuned to make k a likely total, every law that matters is a narrow bump of numbers of
+order 1: a tree of convolutions of these bumps neither overflows nor cancels.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.sector import Sector
+
+Floats = NDArray[np.float64]
+
+_SITES_AT_ONCE = 2**20
+
+
+class CountTree(NamedTuple):
+    """The laws of the counts in 1, 2, 4, ... consecutive sites, without negligible tails.
+
+    Node i gives the counts from lows[i] on the probabilities values[starts[i]:starts[i + 1]].
+    If all sites are `alike`, a depth stores only its first and its last node.
+    """
+
+    values: Floats
+    starts: NDArray[np.int64]
+    lows: NDArray[np.int64]
+    sizes: NDArray[np.int64]  # the nodes at each depth, from the sites up to the root
+    firsts: NDArray[np.int64]  # where each depth is stored
+    alike: bool
+    total: int  # the root's count
+    shift: int  # particles at every site, beside those counted: at t = 0 some slots are certain
+    log_z: float
+
+    def chance(self, total: int) -> float:
+        """Return the probability of `total` heads."""
+        root = self.firsts[-1]
+        return float(self.values[self.starts[root] + total - self.lows[root]])
+
+
+def log_ratio(t: float) -> float:
+    """Return log q, where q = min(t, 1/t); counts have the same law for t and 1/t."""
+    return -abs(math.log(t)) if t else -math.inf
+
+
+def tree_bytes(parameters: Parameters) -> int:
+    """Estimate the memory of a tree."""
+    sector = parameters.sector
+    if parameters.is_homogeneous:
+        return 8 * sector.length + 64 * sector.capacity
+    return 160 * sector.length + 64 * sector.slots
+
+
+def count_tree(sector: Sector, log_q: float, x: Floats, total: int, cutoff: float) -> CountTree:
+    """Build the tree for `total` < N particles on the slots of weight x_j q^i.
+
+    `x` has one value or L. Probabilities below `cutoff` times the largest of their node are
+    dropped. Both `total` and `total + 1` are likely at the root.
+    """
+    from pushtasep.stationary.count_tree_kernels import merge_nodes, site_laws
+
+    length, l, shift = sector.length, sector.capacity, 0
+    if log_q == -math.inf:
+        (shift, total), l, log_q = divmod(total, length), 1, 0.0
+    alike, log_x = len(x) == 1, np.log(x)
+    log_z = _tilt(log_x, log_q * np.arange(l, dtype=np.float64), length // len(x), total + 0.5)
+    integers = np.arange(1.0, l + 1)
+    log_integers = np.log(-np.expm1(log_q * integers) if log_q else integers)
+    gains = log_z + log_q * np.arange(l) + log_integers[::-1] - log_integers
+
+    sizes = [length]
+    while sizes[-1] > 1:
+        sizes.append((sizes[-1] + 1) // 2)
+    firsts = np.cumsum([0, *(min(size, 2) if alike else size for size in sizes)])
+    tree = CountTree(
+        np.empty(firsts[1] * (l + 1)),
+        np.zeros(firsts[-1] + 1, np.int64),
+        np.zeros(firsts[-1], np.int64),
+        np.array(sizes, np.int64),
+        firsts[:-1].astype(np.int64),
+        *(alike, total, shift, log_z),
+    )
+    site_laws(tree, np.resize(log_x, firsts[1]), gains, cutoff)
+    for depth in range(1, len(sizes)):
+        used, below = tree.starts[firsts[depth]], tree.starts[firsts[depth - 1]]
+        tree.values.resize(used + (used - below) * (4 if alike else 1), refcheck=False)
+        stored, step = firsts[depth + 1] - firsts[depth], max(1, _SITES_AT_ONCE // l >> depth)
+        for first in range(0, stored, step):
+            merge_nodes(tree, depth, first, min(first + step, stored), cutoff)
+    return tree
+
+
+def occupation_table(tree: CountTree, capacity: int) -> Floats:
+    """Return [site][r], the law of a site's count given the total; one row if all are alike."""
+    from pushtasep.stationary.count_tree_kernels import condition_sites
+
+    table = np.zeros((1 if tree.alike else tree.sizes[0], capacity + 1))
+    condition_sites(tree, np.zeros(tree.starts[-1]), table)
+    table /= table.sum(axis=1, keepdims=True)
+    return table
+
+
+def log_elementary(sector: Sector, log_q: float, x: Floats, total: int) -> float:
+    """Return log e_total of the slot weights x_j q^i."""
+    tree = count_tree(sector, log_q, x, total, 1e-26)
+    if tree.shift and (tree.shift > 1 or tree.total):
+        return -math.inf  # at q = 0 a site has one slot of any weight
+    if tree.shift:
+        return float(np.log(x).sum()) * (sector.length // len(x))
+    slots = log_q * np.arange(sector.capacity) if log_q > -math.inf else np.zeros(1)
+    log_odds = np.add.outer(np.log(x) + tree.log_z, slots)
+    normaliser = float(np.logaddexp(0, log_odds).sum()) * (sector.length // len(x))
+    return math.log(tree.chance(total)) + normaliser - total * tree.log_z
+
+
+def _tilt(log_x: Floats, log_slots: Floats, repeats: int, mean: float) -> float:
+    """Find the log z that gives about this mean number of heads, by guarded Newton steps."""
+    weights = np.add.outer(log_x, log_slots).ravel()
+    even = math.log(mean / (repeats * len(weights) - mean))
+    low, high = even - weights.max(), even - weights.min()
+    log_z, last_step = even - weights.mean(), math.inf
+    while True:
+        bias = np.tanh((weights + log_z) / 2)  # 2p - 1
+        excess = repeats * (len(bias) + bias.sum()) / 2 - mean
+        variance = repeats * (len(bias) - np.square(bias, out=bias).sum()) / 4
+        if excess**2 <= 0.01 * variance or high - low < 1e-9:
+            return float(log_z)
+        low, high = (low, log_z) if excess > 0 else (log_z, high)
+        step = -excess / max(variance, 1e-9)
+        if not low < log_z + step < high or abs(step) > last_step / 2:
+            step = (low + high) / 2 - log_z
+        log_z, last_step = log_z + step, abs(step)

@@ -1,0 +1,109 @@
+"""The loops of `count_tree`."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pushtasep.jit import inline, kernel
+
+
+@inline
+def node_of(alike: bool, first: int, size: int, j: int) -> int:
+    """Return where node j of a depth with `size` nodes is stored."""
+    return first + (((j == size - 1) & (j > 0)) if alike else j)
+
+
+@kernel
+def _keep(values: Any, start: int, size: int, cutoff: float) -> tuple[int, int]:
+    """Drop a law's negligible ends; return how many went from its front, and how many stay."""
+    peak = 0.0
+    for i in range(start, start + size):
+        peak = max(peak, values[i])
+    dropped = 0
+    while values[start + dropped] < cutoff * peak:
+        dropped += 1
+    while values[start + size - 1] < cutoff * peak:
+        size -= 1
+    if dropped:
+        for i in range(start, start + size - dropped):
+            values[i] = values[i + dropped]
+    return dropped, size - dropped
+
+
+@kernel
+def site_laws(tree: Any, log_x: Any, gains: Any, cutoff: float) -> None:
+    """Fill the leaves; p(c + 1)/p(c) is exp(log_x + gains[c]), which falls with c."""
+    l, values = len(gains), tree.values
+    for site in range(len(log_x)):
+        start, mode = tree.starts[site], 0
+        while mode < l and log_x[site] + gains[mode] > 0:
+            mode += 1
+        values[start + mode] = total = 1.0
+        for c in range(mode, l):
+            values[start + c + 1] = values[start + c] * math.exp(log_x[site] + gains[c])
+            total += values[start + c + 1]
+        for c in range(mode - 1, -1, -1):
+            values[start + c] = values[start + c + 1] * math.exp(-log_x[site] - gains[c])
+            total += values[start + c]
+        for c in range(l + 1):
+            values[start + c] /= total
+        tree.lows[site], size = _keep(values, start, l + 1, cutoff)
+        tree.starts[site + 1] = start + size
+
+
+@kernel
+def merge_nodes(tree: Any, depth: int, first: int, last: int, cutoff: float) -> None:
+    """Fill the stored nodes first..last-1 of a depth with the convolutions of their halves."""
+    values, starts, lows = tree.values, tree.starts, tree.lows
+    children, below = tree.sizes[depth - 1], tree.firsts[depth - 1]
+    for stored in range(first, last):
+        j = tree.sizes[depth] - 1 if tree.alike and stored else stored
+        node, left = tree.firsts[depth] + stored, node_of(tree.alike, below, children, 2 * j)
+        start, a, size = starts[node], starts[left], starts[left + 1] - starts[left]
+        if 2 * j + 1 == children:
+            for i in range(size):
+                values[start + i] = values[a + i]
+            lows[node], starts[node + 1] = lows[left], start + size
+            continue
+        right = node_of(tree.alike, below, children, 2 * j + 1)
+        width = size + starts[right + 1] - starts[right] - 1
+        for i in range(start, start + width):
+            values[i] = 0
+        for i in range(starts[right + 1] - starts[right]):
+            _add_multiple(values, start + i, values, a, size, values[starts[right] + i])
+        dropped, kept = _keep(values, start, width, cutoff)
+        lows[node], starts[node + 1] = lows[left] + lows[right] + dropped, start + kept
+
+
+@inline
+def _add_multiple(target: Any, to: int, source: Any, start: int, size: int, factor: float) -> None:
+    for i in range(size):  # unsigned indices need no test for wrapping, so this vectorises
+        target[np.uint64(to + i)] += factor * source[np.uint64(start + i)]
+
+
+@kernel
+def condition_sites(tree: Any, outside: Any, table: Any) -> None:
+    """Fill the table with each site's law times the chance that the others make up the total.
+
+    `outside`, laid out like the values, gets that chance for every node and count.
+    """
+    values, starts, lows, root = tree.values, tree.starts, tree.lows, tree.firsts[-1]
+    outside[starts[root] + tree.total - lows[root]] = 1
+    for depth in range(len(tree.sizes) - 1, 0, -1):
+        children, below = tree.sizes[depth - 1], tree.firsts[depth - 1]
+        for j in range(1 if tree.alike else children):
+            node, parent = below + j, tree.firsts[depth] + j // 2
+            size, room = starts[node + 1] - starts[node], starts[parent + 1] - starts[parent]
+            if j ^ 1 == children:
+                _add_multiple(outside, starts[node], outside, starts[parent], size, 1.0)
+                continue
+            other = node_of(tree.alike, below, children, j ^ 1)
+            for i in range(starts[other + 1] - starts[other]):
+                gap = lows[node] + lows[other] + i - lows[parent]
+                low, high = max(0, -gap), min(size, room - gap)
+                to, start = starts[node] + low, starts[parent] + gap + low
+                _add_multiple(outside, to, outside, start, high - low, values[starts[other] + i])
+    for site in range(len(table)):
+        for i in range(starts[site], starts[site + 1]):
+            table[site, tree.shift + lows[site] + i - starts[site]] = values[i] * outside[i]
