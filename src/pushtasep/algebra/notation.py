@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from flint import fmpz
 
@@ -118,17 +119,33 @@ def _sum(polynomial: Polynomial, names: Sequence[str], syntax: Syntax) -> tuple[
     terms = sorted(
         ((tuple(map(int, powers)), value) for powers, value in polynomial.terms()),
         key=lambda term: (
-            any(term[0]),
+            any(term[0][rising:]),
             [-power for power in term[0][rising:]],
             term[0][:rising][::-1],
         ),
     )
     sign = 1 if terms[0][1] > 0 else -1
     symbols = [syntax.symbol(name) for name in names]
-    parts = []
-    for powers, value in terms:
-        words = [syntax.power(s, power) for s, power in zip(symbols, powers, strict=True) if power]
-        if abs(value) != 1 or not words:
-            words.insert(0, str(abs(value)))
-        parts.append(("+ " if value * sign > 0 else "- ") + syntax.times.join(words))
-    return sign, " ".join(parts)[2:]
+
+    def words(powers: Sequence[int], start: int = 0) -> list[str]:
+        return [syntax.power(s, e) for s, e in zip(symbols[start:], powers, strict=False) if e]
+
+    def written(some: Sequence[tuple[tuple[int, ...], int]], end: int, sign: int) -> str:
+        parts = []
+        for powers, value in some:
+            factors = words(powers[:end])
+            if abs(value) != 1 or not factors:
+                factors.insert(0, str(abs(value)))
+            parts.append(("+ " if value * sign > 0 else "- ") + syntax.times.join(factors))
+        return " ".join(parts)
+
+    pieces = []
+    for powers, run in groupby(terms, key=lambda term: term[0][rising:]):
+        group = list(run)
+        if len(group) == 1 or not any(powers):
+            pieces.append(written(group, len(names), sign))
+        else:  # one bracket collects the coefficient of a monomial in the x
+            lead = 1 if group[0][1] > 0 else -1
+            factors = [f"({written(group, rising, lead)[2:]})", *words(powers, rising)]
+            pieces.append(("+ " if lead == sign else "- ") + syntax.times.join(factors))
+    return sign, " ".join(pieces)[2:]

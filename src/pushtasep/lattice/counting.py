@@ -9,7 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import product
+from itertools import accumulate, pairwise, product
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz, fmpz_poly
@@ -51,9 +51,34 @@ def counting_seconds(m: Sequence[int], capacity: int) -> float:
 
 def log10_at_least(m: Sequence[int], capacity: int) -> float:
     """Bound the logarithm of the count from below, at once; for capacity 1 it is the value."""
-    words = math.lgamma(sum(m) + 1) - sum(math.lgamma(count + 1) for count in m)
+    length = sum(m) // capacity
     per_site = min(math.lgamma(capacity + 1), capacity * math.log(len(m)))
-    return max(0.0, words - sum(m) // capacity * per_site) / math.log(10)
+    bounds = [
+        _log_multinomial(m) - length * per_site,  # each state comes from few orders of the slots
+        _log_multinomial([count // capacity for count in m]),  # sites of one species, permuted
+    ]
+    if length <= 200 and sum(m) * len(m) <= 10**5:
+        # Deal the particles round the ring, then mix them within pairs of sites.
+        ends = [0, *accumulate(m)]
+        dealt = [
+            [len(range(j, b, length)) - len(range(j, a, length)) for a, b in pairwise(ends)]
+            for j in range(length)
+        ]
+        pairs = (
+            tuple(map(sum, zip(*dealt[j : j + 2], strict=True))) for j in range(0, length - 1, 2)
+        )
+        bounds.append(sum(math.log(_two_sites(pair, capacity)) for pair in pairs))
+    return max(bounds) / math.log(10)
+
+
+def log10_at_most(m: Sequence[int], capacity: int) -> float:
+    """Bound the logarithm of the count from above: all sites but the last are free."""
+    contents = _log_multinomial([capacity, len(_essence(m)) - 1])
+    return min(_log_multinomial(m), (sum(m) // capacity - 1) * contents) / math.log(10)
+
+
+def _log_multinomial(parts: Sequence[int]) -> float:
+    return math.lgamma(sum(parts) + 1) - sum(math.lgamma(part + 1) for part in parts)
 
 
 def _essence(m: Sequence[int]) -> Counts:
@@ -76,6 +101,8 @@ def _method(m: Counts, l: int) -> tuple[float, Callable[[Counts, int], int]]:
         return math.log(2e-7 * others) + long_numbers / 3, _multinomial
     if slots == 2 * l:
         return math.log(1e-7 * slots * len(m)), _two_sites
+    if len(m) == 2:
+        return math.log(2e-6 * (1 + m[0] / l)) + long_numbers, _one_species
     box = sum(math.log(count + 1) for count in m[:-1])
     site = min(box, math.lgamma(l + len(m)) - math.lgamma(l + 1) - math.lgamma(len(m)))
     terms = sum(math.log1p(slots // k) for k in range(2, min(l, m[-1], 100) + 1))
@@ -96,6 +123,16 @@ def _multinomial(m: Counts, l: int) -> int:
 def _two_sites(m: Counts, l: int) -> int:
     first_site: Any = math.prod(fmpz_poly([1] * (count + 1)) for count in m)
     return int(first_site[l])
+
+
+def _one_species(m: Counts, l: int) -> int:
+    """Include and exclude the sites that hold too many of the rarer species."""
+    sites, k = sum(m) // l, m[0]
+    terms = (
+        (-1) ** i * fmpz.bin_uiui(sites, i) * fmpz.bin_uiui(left + sites - 1, left)
+        for i, left in enumerate(range(k, -1, -l - 1))
+    )
+    return int(sum(terms))
 
 
 def _by_recurrence(m: Counts, l: int) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 import sys
 from collections.abc import Iterator, Sequence
@@ -18,6 +19,7 @@ from pushtasep.lattice.counting import (
     count_states,
     counting_seconds,
     log10_at_least,
+    log10_at_most,
 )
 from pushtasep.lattice.lists import read_list
 from pushtasep.lattice.state import State, StateLike, read_state, trusted
@@ -177,11 +179,21 @@ def member(sector: Sector, given: StateLike) -> State:
     return state
 
 
+def read_species(sector: Sector, species: object) -> int:
+    """Read the number of a species of the sector."""
+    h = read_integer(species, "species", 0)
+    if h > sector.n:
+        raise ModelError(f"species = {excerpt(h)} is not among the species 0..{sector.n}")
+    return h
+
+
 def is_listable(sector: Sector) -> bool:
     """Say, in under a second, whether the sector is within the limit on states."""
     limit = get_limits()["states"]
     if 10 ** min(log10_at_least(sector.m, sector.capacity), 300) > 1.001 * limit:
         return False
+    if log10_at_most(sector.m, sector.capacity) < math.log10(limit) - 1e-6:
+        return True
     # A sector that takes long to count has far more states than the seconds that it takes.
     if counting_seconds(sector.m, sector.capacity) * 1e8 > max(limit, 5e7):
         return False
@@ -234,7 +246,7 @@ def _bound(sector: Sector) -> str:
     if counting_seconds(sector.m, sector.capacity) < 0.2:
         size = count_states(sector.m, sector.capacity)
         return f"{'about ' * (size >= 1e12)}{roughly(size)} states"
-    exponent = log10_at_least(sector.m, sector.capacity)
-    return (
-        f"at least {power_of_ten(exponent)} states" if exponent > 7 else "too many states to count"
-    )
+    low, high = (bound(sector.m, sector.capacity) for bound in (log10_at_least, log10_at_most))
+    if high < low + 1:
+        return f"about {power_of_ten(low)} states"
+    return f"between {power_of_ten(low)} and 1e{math.ceil(high)} states"

@@ -1,0 +1,164 @@
+"""The options that commands share, and the wrapper that gives them to a command.
+
+A command's parameter whose type is a dataclass stands for all the fields of that dataclass.
+"""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from pushtasep.errors import ModelError, excerpt
+
+if TYPE_CHECKING:
+    from pushtasep.lattice.state import State
+    from pushtasep.model import PushTASEP
+
+
+def text_option(*names: str, metavar: str, help: str) -> Any:
+    """Declare an option that arrives as text, for the library's own readers."""
+    return Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+@dataclasses.dataclass(frozen=True)
+class ModelOptions:
+    """The options that name a model, and perhaps one of its states."""
+
+    m: Annotated[
+        str | None, text_option("-m", metavar="LIST", help="Numbers of 0s, 1s, ...: 2,3,1.")
+    ] = None
+    capacity: Annotated[
+        str | None,
+        text_option("-l", "--capacity", metavar="L", help="Particles at a site. [default: 1]"),
+    ] = None
+    t: Annotated[
+        str | None,
+        text_option("-t", metavar="T", help="1/2 is exact, 0.5 a float. [default: the symbol t]"),
+    ] = None
+    x: Annotated[
+        str | None,
+        text_option(
+            "-x",
+            metavar="LIST",
+            help="One x, one for each site (1*999,5), or 'symbolic'. [default: 1]",
+        ),
+    ] = None
+    rates: Annotated[
+        str | None,
+        text_option("--rates", metavar="LIST", help="The ring rates 1/x, in place of x."),
+    ] = None
+    x_file: Annotated[
+        Path | None,
+        text_option("--x-file", metavar="FILE", help="Read x from a text, CSV or .npy file."),
+    ] = None
+    state: Annotated[
+        str | None,
+        text_option("--state", metavar="STATE", help="A state, 12,00,01; stands in for -m and -l."),
+    ] = None
+    multiplicity_form: Annotated[
+        bool, Option("--multiplicity-form", help="States are given as (0,1,1),(2,0,0),(1,1,0).")
+    ] = False
+
+    def read_state(self, text: str | None) -> "State | None":
+        """Read a state given to any option, in the form that the user chose."""
+        from pushtasep.algebra.reading import read_integer
+        from pushtasep.lattice.state import State, read_state
+
+        if text is None:
+            return None
+        if self.multiplicity_form:
+            return State.from_multiplicities(text)
+        capacity = None if self.capacity is None else read_integer(self.capacity, "capacity", 1)
+        return read_state(text, capacity)
+
+    def given_state(self) -> "State | None":
+        """Return the state of --state, if there is one."""
+        return self.read_state(self.state)
+
+    def required_state(self) -> "State":
+        """Return the state of --state, which this command cannot do without."""
+        if (state := self.given_state()) is None:
+            raise ModelError("this needs a state: give one, as in --state 12,00,01")
+        return state
+
+    def model(self) -> "PushTASEP":
+        """Build the model."""
+        from pushtasep.lattice.sector import member
+        from pushtasep.lattice.site_files import read_x_file
+        from pushtasep.model import PushTASEP
+
+        state = self.given_state()
+        if state is None and self.m is None:
+            raise ModelError(
+                "give a sector, as in -m 2,3,1 -l 2, or a state, as in --state 12,00,01"
+            )
+        if sum(given is not None for given in (self.x, self.rates, self.x_file)) > 1:
+            raise ModelError("give only one of -x, --rates and --x-file")
+        m: object = self.m
+        capacity: object = 1 if self.capacity is None else self.capacity
+        if state is not None:
+            m = state.m if self.m is None else m
+            capacity = state.capacity if self.capacity is None else capacity
+        sites: dict[str, Any] = {"x": self.x, "rates": self.rates}
+        if self.x_file is not None:
+            sites = read_x_file(self.x_file)
+        model = PushTASEP(m, capacity, t=self.t, **sites)
+        if state is not None:
+            member(model.states, state)
+        return model
+
+
+_Limits = Annotated[
+    list[str] | None,
+    text_option("--limit", metavar="NAME=N", help="Change a limit: states, memory or seconds."),
+]
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Spread a command's option groups into options, and add --limit and the progress bars."""
+    groups: dict[str, Any] = {}
+    parameters = []
+    for parameter in inspect.signature(function, eval_str=True).parameters.values():
+        if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(
+            parameter.annotation
+        ):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation, eval_str=True).parameters.values()
+        else:
+            parameters.append(parameter)
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters.append(inspect.Parameter("limit", keyword, default=None, annotation=_Limits))
+
+    @functools.wraps(function)
+    def run(limit: list[str] | None = None, **given: Any) -> None:
+        from pushtasep.limits import set_limits
+        from pushtasep.progress import show_progress
+
+        for name, group in groups.items():
+            given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
+        with set_limits(**_read_limits(limit or [])), show_progress():
+            function(**given)
+
+    run.__signature__ = inspect.Signature([p.replace(kind=keyword) for p in parameters])  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+def _read_limits(settings: list[str]) -> dict[str, float]:
+    from pushtasep.algebra.reading import read_float
+    from pushtasep.limits import get_limits
+
+    limits = {}
+    for setting in settings:
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if name not in get_limits() or not value:
+            raise ModelError(
+                f"cannot read --limit {excerpt(setting)}: write NAME=N, as in states=1e8, with "
+                f"NAME one of {', '.join(get_limits())}"
+            )
+        limits[name] = float("inf") if value == "inf" else read_float(value, f"the limit {name}")
+    return limits

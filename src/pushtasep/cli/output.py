@@ -1,0 +1,134 @@
+"""Where and how a command's result is written."""
+
+import sys
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TextIO
+
+from typer import Option
+
+from pushtasep.errors import ModelError
+
+if TYPE_CHECKING:
+    from pushtasep.views.tables import Table
+
+_TERMINAL_ROWS = 200
+_HEAD_ROWS = 40
+
+
+class Format(StrEnum):
+    """The text formats of a table."""
+
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    LATEX = "latex"
+
+
+class Syntax(StrEnum):
+    """The languages in which expressions are written."""
+
+    PYTHON = "python"
+    MATHEMATICA = "mathematica"
+    SAGE = "sage"
+
+
+_BY_SUFFIX = {".csv": Format.CSV, ".json": Format.JSON, ".tex": Format.LATEX}
+
+Force = Annotated[bool, Option("--force", help="Overwrite the output file if it exists.")]
+
+
+def say(message: str) -> None:
+    """Tell the user something, on standard error."""
+    print(message, file=sys.stderr)
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    """The options that choose the format and the file. Building them checks the file."""
+
+    format: Annotated[
+        Format | None,
+        Option("--format", help="[default: by the suffix of -o, else table]", show_default=False),
+    ] = None
+    syntax: Annotated[Syntax, Option("--syntax", help="The language of expressions.")] = (
+        Syntax.PYTHON
+    )
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Write to this file.")
+    ] = None
+    force: Force = False
+
+    def __post_init__(self) -> None:
+        from pushtasep.runs.files import require_writable
+
+        if self.output is not None:
+            require_writable(self.output, self.force)
+
+    @property
+    def suffix(self) -> str:
+        """The output file's suffix in lower case, or "" without a file."""
+        return self.output.suffix.lower() if self.output else ""
+
+    def require_text(self) -> None:
+        """Refuse a binary file's name for a result that is text."""
+        if self.suffix in (".nc", ".npz", ".mtx"):
+            raise ModelError(
+                f"this result is a table, not a {self.suffix} file: write .json, .csv or .tex"
+            )
+
+    def write(self, table: "Table") -> None:
+        """Write the table to the file, or else to standard output."""
+        from pushtasep.runs.files import atomic
+
+        self.require_text()
+        chosen = self.format or _BY_SUFFIX.get(self.suffix, Format.TABLE)
+        if self.output is not None:
+            with (
+                atomic(self.output, self.force) as temporary,
+                temporary.open("w", encoding="utf-8", newline="") as stream,
+            ):
+                self._write(table, chosen, stream)
+        elif chosen is Format.TABLE and sys.stdout.isatty():
+            self._show(table)
+        else:
+            self._write(table, chosen, sys.stdout)
+
+    def _write(self, table: "Table", chosen: Format, stream: TextIO) -> None:
+        from pushtasep.runs.formats import json_header
+        from pushtasep.views import tables
+
+        if chosen is Format.JSON:
+            tables.write_json(table, stream, self.syntax, json_header())
+        elif chosen is Format.CSV:
+            tables.write_csv(table, stream, self.syntax)
+        elif chosen is Format.LATEX:
+            tables.write_latex(table, stream)
+        else:
+            tables.write_text(table, stream, self.syntax)
+
+    def _show(self, table: "Table") -> None:
+        """Draw the table for a person; of a long one, the head."""
+        from rich import box
+        from rich.console import Console
+        from rich.table import Column
+        from rich.table import Table as RichTable
+        from rich.text import Text
+
+        from pushtasep.views.tables import cell_text
+
+        rows = list(islice(table.rows, _TERMINAL_ROWS + 1))
+        is_cut = len(rows) > _TERMINAL_ROWS
+        columns = (Column(Text(name), overflow="fold") for name in table.columns)
+        drawn = RichTable(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for row in rows[:_HEAD_ROWS] if is_cut else rows:
+            drawn.add_row(*(Text(cell_text(cell, self.syntax)) for cell in row))
+        Console().print(drawn)
+        if is_cut:
+            length = len(table.rows) if hasattr(table.rows, "__len__") else table.length  # type: ignore[arg-type]
+            say(
+                f"These are the first {_HEAD_ROWS} rows{f' of {length:,}' if length else ''}. "
+                "For all of them, add -o FILE or --format csv, or pipe the output."
+            )

@@ -1,0 +1,87 @@
+"""The rate between two given states, as the paper defines it (`Hdef`, `Co` and `wm2`).
+
+Each factor (1 - t^a)/(1 - t^K) of the paper is written [a]/[K], so t = 1 is no special case.
+Nothing here uses the push rule, which the tests hold against it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from pushtasep.algebra.kinds import Scalar, Value, export, wide_floats
+from pushtasep.algebra.t_analogues import power, t_integer
+from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.sector import Sector, member
+from pushtasep.lattice.state import State, StateLike
+from pushtasep.lattice.state_text import Sites
+
+
+def is_admissible(state: StateLike, target: StateLike) -> bool:
+    """Say whether one ring can turn `state` into the different state `target`, for t > 0.
+
+    These are conditions (i) and (ii) under the paper's table of moving particles, and a 0 at
+    the ringing site afterwards (`pr:zr`).
+
+    >>> is_admissible("12,00,01", "01,00,12"), is_admissible("12,00,01", "11,00,02")
+    (True, False)
+    """
+    state = State(state)
+    sector = Sector(state.m, state.capacity)
+    old, new = state.multiplicities(), member(sector, target).multiplicities()
+    origin = _origin(old, new)
+    return origin is not None and new[origin][0] >= 1
+
+
+@wide_floats
+def rate(parameters: Parameters, state: StateLike, target: StateLike) -> Value:
+    """Return <target|H|state>: `wm2` over x_o, or for equal states the diagonal of `Hdef`."""
+    sector = parameters.sector
+    old, new = (member(sector, s).multiplicities(sector.n) for s in (state, target))
+    t, x, _ = parameters.working()
+    denominator = math.prod(t_integer(k, t) for k in (sector.capacity, *sector.weaker[1:]))
+    if old == new:
+        stay = {site: _staying(sector, site, t) / denominator for site in set(old)}  # `Co`
+        return export(sum((stay[site] - 1) / x_o for site, x_o in zip(old, x, strict=True)))
+    origin = _origin(old, new)
+    if origin is None:
+        return export(t * 0)
+    factors = (_factor(sector, old, new, origin, h, t) for h in range(sector.n + 1))
+    return export(math.prod(factors) / denominator / x[origin])
+
+
+def _staying(sector: Sector, site: Sequence[int], t: Scalar) -> Scalar:
+    return math.prod(t_integer(K + a, t) for K, a in zip(sector.weaker, site, strict=True))
+
+
+def _turning_points(low: Sequence[int], high: Sequence[int]) -> list[int] | None:
+    """Return r_1 < ... < r_mu with low - high = e_r1 - e_r2 + ..., if there are any (`prel`)."""
+    points = [h for h, (a, b) in enumerate(zip(low, high, strict=True)) if a != b]
+    alternating = all(low[h] - high[h] == (-1) ** i for i, h in enumerate(points))
+    return points if alternating else None
+
+
+def _origin(old: Sites, new: Sites) -> int | None:
+    """Return the site o of conditions (i) and (ii), or None where they fail."""
+    others = [j for j in range(len(old)) if _turning_points(old[j], new[j]) is None]
+    if len(others) != 1 or _turning_points(new[others[0]], old[others[0]]) is None:
+        return None
+    for h in range(len(old[0])):
+        if sum(a[h] != b[h] for a, b in zip(old, new, strict=True)) > 2:
+            return None
+    return others[0]
+
+
+def _factor(sector: Sector, old: Sites, new: Sites, origin: int, h: int, t: Scalar) -> Scalar:
+    """Return the numerator of w(h) in `wm1`."""
+    change = [b[h] - a[h] for a, b in zip(old, new, strict=True)]
+    if any(change):
+        p, arrival = change.index(-1), change.index(1)
+        passed = ((p + step) % len(old) for step in range((arrival - p) % len(old)))
+        ell = sum(sum(old[j][:h]) for j in passed)  # `lh`
+        return t_integer(old[p][h], t) * power(t, ell)
+    phi = 0  # `wdef`: h counts between pairs of turning points, and outside them at o
+    for j, (a, b) in enumerate(zip(old, new, strict=True)):
+        inside = sum(a[r] != b[r] for r in range(h)) % 2 == 1
+        phi += a[h] * (inside != (j == origin))
+    return t_integer(sector.weaker[h] + phi, t)

@@ -1,0 +1,63 @@
+"""What the layer recursion will cost, so that the right engine runs or the work is refused.
+
+The rates are fitted to the sectors of benchmarks/exact.py, and are good to a factor of a few.
+"""
+
+from __future__ import annotations
+
+from pushtasep.algebra.kinds import Kind
+from pushtasep.lattice.counting import Counts
+from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.sector import Sector, require_listable
+from pushtasep.stationary.exact import has_rotations
+from pushtasep.stationary.layers import layer_counts
+from pushtasep.stationary.partition import row_sizes, value_size
+
+_ADVICE = "`sample` draws from the stationary law of a ring of any size."
+
+
+def plain_cost(parameters: Parameters, single: bool) -> tuple[float, float]:
+    """Estimate seconds and bytes in Python, for the whole sector or a single state."""
+    sector, rows = parameters.sector, row_sizes(parameters.sector)
+    share = 1 / sector.length if has_rotations(parameters) else 1.0
+    layers, seconds, memory = _layers(sector, single), 0.0, 0.0
+    for r, (states, steps) in enumerate(layers):
+        words = value_size(parameters, rows[: r + 1])
+        if parameters.kind in (Kind.SYMBOLIC, Kind.EXACT):
+            # The pushes raise the degree in t beyond that of the rows' totals.
+            words *= 1 + r * rows[r] / (4 if parameters.kind is Kind.SYMBOLIC else 40)
+        one_shape = single and r == len(layers) - 1
+        work = steps * (1 if one_shape else share)
+        seconds += (work + states) * (8e-7 + 1e-8 * sector.length) + work * 1e-9 * words
+        stored = states * (share if r == len(layers) - 1 else 1)
+        memory = max(memory, states * (400 + 16 * sector.length) + 4 * stored * words)
+    return seconds, memory
+
+
+def compiled_cost(parameters: Parameters, single: bool) -> tuple[float, float]:
+    """Estimate seconds and bytes in the compiled kernels."""
+    sector = parameters.sector
+    layers = _layers(sector, single)
+    lanes = 1 if parameters.is_homogeneous else sector.length
+    seconds = sum(steps * 6e-9 + states * sector.length * 5e-9 for states, steps in layers)
+    above = layers[-2][0] if len(layers) > 1 else 1
+    return seconds, 24 * above * lanes + 24 * (layers[-1][0] if layers else 1)
+
+
+def _layers(sector: Sector, single: bool) -> list[tuple[float, float]]:
+    """For each row, count its states and estimate the elementary steps that build it."""
+    l, length = sector.capacity, sector.length
+    rows, layers, above = layer_counts(sector), [], 1.0
+
+    def count(m: Counts) -> float:
+        return float(require_listable(Sector(m, l), _ADVICE))
+
+    for counts in rows:
+        k, queued = sum(counts[1:]), min(counts[0], sum(counts[2:]))
+        one_shape = single and counts is rows[-1]
+        shapes, states = (1.0, 1.0) if one_shape else (count((counts[0], k)), count(counts))
+        splits = (1 + 0.12 * (l - 1) * (len(counts) - 2)) ** min(length - 1, queued)
+        pushes = 1 + min(length, k) * (len(counts) - 2) ** 1.5
+        layers.append((states, shapes * above * splits * pushes))
+        above = states
+    return layers

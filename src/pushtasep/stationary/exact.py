@@ -1,0 +1,182 @@
+"""Running the layer recursion down to the bottom row, with one shape for each rotation orbit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
+
+from flint.utils.flint_exceptions import DomainError
+
+from pushtasep.algebra.kinds import Kind, Scalar
+from pushtasep.algebra.polynomials import moved
+from pushtasep.algebra.rational_function import coprime, renamed
+from pushtasep.algebra.rings import Ring
+from pushtasep.lattice.counting import Counts
+from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.sector import site_tuples
+from pushtasep.lattice.state_text import Sites
+from pushtasep.progress import task
+from pushtasep.stationary.layers import Layer, Row, layer_counts
+from pushtasep.stationary.partition import row_sizes, row_total, weight_unit
+
+Finish = Callable[[Scalar], Scalar]
+
+
+def has_rotations(parameters: Parameters) -> bool:
+    """Say whether a rotated state's weight follows from the state's own (`cts`)."""
+    if parameters.given_x is None:
+        return not any(name.startswith("x") for name in parameters.t.symbols)
+    return parameters.is_homogeneous
+
+
+class Recursion:
+    """The layers of one model. Use it under `wide_floats`."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters, self.sector, self.ring = parameters, parameters.sector, parameters.ring()
+        self.layers = [Layer(self.ring, self.sector, c) for c in layer_counts(self.sector)]
+
+    def whole(self, normalised: bool) -> list[Scalar]:
+        """Return the probability, or else the weight, of every state in order."""
+        finish = self._finish(normalised)
+        if not self.layers:
+            return [finish(self.ring.one)]
+        values: Row = {}
+        for sites, weight, steps in self._orbits(self.layers[-1], self._row(-1)):
+            value = finish(weight)
+            for step in steps:
+                shifted = value
+                if step and self.parameters.given_x is None:
+                    shifted = renamed(value, _shift(self.sector.length, step))
+                values[_rotated(sites, step)] = shifted
+        return self._in_order(values, finish(self.ring.one * 0))
+
+    def raw(self) -> list[Scalar]:
+        """Return ring elements for the states in order, whose sums `normaliser` makes means."""
+        return self._in_order(self._row(None), self.ring.one * 0)
+
+    def normaliser(self) -> Finish:
+        """Return the function that divides by the sum of `raw`."""
+        return self._finish(normalised=True)
+
+    def _in_order(self, values: Row, zero: Scalar) -> list[Scalar]:
+        counts = self.layers[-1].counts if self.layers else self.sector.m
+        return [values.get(sites, zero) for sites in site_tuples(counts, self.sector.capacity)]
+
+    def single(self, sites: Sites, normalised: bool) -> Scalar:
+        """Return the probability, or else the weight, of one state, from the row above it."""
+        weight = self.ring.one
+        if self.layers:
+            goal = relabelled(self.sector.m, sites)
+            shape = tuple(len(site) - site.count(0) for site in goal)
+            weight = self.layers[-1].row(self._row(-1), shape, goal).get(goal, weight * 0)
+        return self._finish(normalised)(weight)
+
+    def _row(self, stop: int | None) -> Row:
+        """Return the weights of the row that the layers before `stop` lead to."""
+        length = self.sector.length
+        row = {((0,) * self.sector.capacity,) * length: self.ring.one}
+        for layer in self.layers[:stop]:
+            below = {}
+            for sites, weight, steps in self._orbits(layer, row):
+                for step in steps:
+                    shifted = weight
+                    if step and self.parameters.given_x is None:
+                        names, shift = weight.context().names(), _shift(length, step)
+                        shifted = moved(weight, [shift.get(name, name) for name in names], names)
+                    below[_rotated(sites, step)] = shifted
+            row = below
+        return row
+
+    def _orbits(self, layer: Layer, above: Row) -> Iterator[tuple[Sites, Scalar, range]]:
+        """Yield rows with their weights, and the rotations that each stands for."""
+        symmetric = has_rotations(self.parameters)
+        shapes = [s for s in layer.shapes() if not symmetric or _period(s)]
+        with task(f"Row of {layer.size}", len(shapes)) as advance:
+            for shape in shapes:
+                repeats = symmetric and _period(shape) < len(shape)
+                for sites, weight in layer.row(above, shape).items():
+                    if not symmetric:
+                        yield sites, weight, range(1)
+                    elif not repeats:
+                        yield sites, weight, range(len(shape))
+                    elif period := _period(sites, _period(shape)):
+                        yield sites, weight, range(period)
+                advance(1)
+
+    def _finish(self, normalised: bool) -> Finish:
+        """Return what turns a weight of the bottom row into a probability or a trace."""
+        ring, sector = self.ring, self.sector
+        if normalised:
+            top, bottom = ring.one, [row_total(ring, sector, k) for k in row_sizes(sector)]
+        else:
+            top, bottom = weight_unit(ring, sector)
+        bottom += [ring.integer(k) for layer in self.layers for k in layer.divisors()]
+        if ring.kind is Kind.SYMBOLIC:
+            return _cancelling(ring, top, bottom)
+        product = math.prod(bottom, start=ring.one)
+        return lambda weight: ring.divide(weight * top, product)
+
+
+def relabelled(m: Counts, sites: Sites) -> Sites:
+    """Number the species that are present 0, 1, 2, ... without gaps."""
+    label = {h: i for i, h in enumerate(h for h, count in enumerate(m) if count)}
+    return tuple(tuple(label[h] for h in site) for site in sites)
+
+
+def _rotated(sites: Sites, step: int) -> Sites:
+    return sites[-step:] + sites[:-step] if step else sites
+
+
+def _period(ring: Sequence[Scalar], stride: int = 1) -> int:
+    """Return the period of a ring that is the greatest of its rotations by `stride`s, else 0."""
+    for step in range(stride, len(ring), stride):
+        if ring[step] >= ring[0] and (turned := (*ring[step:], *ring[:step])) >= tuple(ring):
+            return step if turned == tuple(ring) else 0
+    return len(ring)
+
+
+@lru_cache(maxsize=256)
+def _shift(length: int, step: int) -> dict[str, str]:
+    return {f"x{j + 1}": f"x{(j + step) % length + 1}" for j in range(length)}
+
+
+def _cancelling(ring: Ring, top: Scalar, bottom: list[Scalar]) -> Finish:
+    """Multiply by top/bottom and cancel, by trial division: the bottom is factored once."""
+    integer, irreducibles = 1, []
+    for polynomial in bottom:
+        content, factors = polynomial.factor()
+        integer *= int(content)
+        irreducibles += [factor for factor, power in factors for _ in range(power)]
+    top, kept = _divide_out(top, irreducibles)
+    irreducibles = [irreducibles[i] for i in kept]
+
+    @cache
+    def denominator(kept: tuple[int, ...], integer: int) -> Scalar:
+        return math.prod((irreducibles[i] for i in kept), start=ring.one * integer)
+
+    def finish(weight: Scalar) -> Scalar:
+        weight, kept = _divide_out(weight, irreducibles)
+        if not top.is_one():
+            weight = weight * top
+        shared = math.gcd(int(weight.content()), integer) if integer != 1 else 1
+        return coprime(
+            weight / shared if shared > 1 else weight, denominator(kept, integer // shared)
+        )
+
+    return finish
+
+
+def _divide_out(polynomial: Scalar, irreducibles: list[Scalar]) -> tuple[Scalar, tuple[int, ...]]:
+    """Divide by each factor that goes in, and give the positions of those that do not."""
+    kept: list[int] = []
+    for i, factor in enumerate(irreducibles):
+        if any(irreducibles[j] == factor for j in kept):
+            kept.append(i)
+            continue
+        try:
+            polynomial = polynomial / factor
+        except DomainError:
+            kept.append(i)
+    return polynomial, tuple(kept)
