@@ -1,6 +1,11 @@
-"""Examples in docstrings and in the manual run in an empty folder of their own."""
+"""Set-up for the tests and for the examples in docstrings and in the manual."""
+
+import os
 
 import pytest
+
+# Test processes run side by side, where BLAS threads would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)

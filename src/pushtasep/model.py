@@ -385,6 +385,7 @@ class PushTASEP:
         seed: int | None = None,
         *,
         density: bool = True,
+        errors: bool = False,
         threads: int | None = None,
     ) -> xarray.Dataset:
         """Run the continuous-time process.
@@ -396,7 +397,15 @@ class PushTASEP:
         from pushtasep.montecarlo import simulation
 
         return simulation.simulate(
-            self._parameters, time, initial, times, replicas, seed, density=density, threads=threads
+            self._parameters,
+            time,
+            initial,
+            times,
+            replicas,
+            seed,
+            density=density,
+            errors=errors,
+            threads=threads,
         )
 
     # The integrable structure
@@ -468,7 +477,7 @@ class PushTASEP:
         return trace.trace(self._parameters, state, fugacities)
 
     def asep_polynomial(self, state: StateLike, q: Any = "q") -> Value:
-        """Return the ASEP polynomial F_state(x; q, t), for capacity 1.
+        """Return the ASEP polynomial F_state(x; q, t); at capacity l, its plethystic sum.
 
         >>> PushTASEP.from_state("1,0", x="symbolic").asep_polynomial("1,0", "q")
         x1

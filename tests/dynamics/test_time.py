@@ -1,5 +1,6 @@
 """Time evolution, the spectrum and the fluctuations of the flux, against dense results."""
 
+import functools
 from fractions import Fraction
 
 import numpy as np
@@ -102,13 +103,20 @@ def test_the_gap_skips_every_zero_of_a_reducible_chain():
     assert model.spectral_gap() > 0.5
 
 
+def eigs_cut_short(eigs, *arguments, **options):
+    return eigs(*arguments, **{**options, "maxiter": 1, "ncv": 8})
+
+
 def test_failures_to_converge_are_reported(monkeypatch):
     with pytest.raises(ConvergenceError, match="cannot resolve"):
         PushTASEP((2, 2), t=0.5, x=(1e-12, 1e12, 1e12, 1e12)).spectral_gap()
     with pytest.raises(ModelError, match="nothing moves"):
         PushTASEP((1, 1), 2, t=1).spectral_gap()
     model = uneven((2, 2, 2, 1), 1, 0.5, float)
-    monkeypatch.setattr(spectrum, "_RESTARTS", 1)
+    monkeypatch.setattr(spectrum, "_RESIDUAL", 1e-30)
+    with pytest.raises(ConvergenceError, match="the residual is"):
+        model.spectral_gap()
+    monkeypatch.setattr(spectrum, "eigs", functools.partial(eigs_cut_short, spectrum.eigs))
     with pytest.raises(ConvergenceError, match="did not converge"):
         model.spectral_gap()
     monkeypatch.setattr(flux, "_SOLVER_ROUNDS", 1)

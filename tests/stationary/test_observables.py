@@ -84,7 +84,7 @@ def test_the_kind_of_an_expectation_is_chosen_with_the_functions_values():
 
 def test_bad_observables_are_named():
     model = PushTASEP((2, 2), t=1)
-    with pytest.raises(ModelError, match="species = 2 is not among the species 0..1"):
+    with pytest.raises(ModelError, match=r"species = 2 is not among the species 0\.\.1"):
         model.correlation(0, 2)
     with pytest.raises(ModelError, match="not a function"):
         model.expectation("state[0]")

@@ -284,11 +284,6 @@ def polynomials(function: RationalFunction, names: Sequence[str]) -> tuple[Polyn
     return (top, bottom) if bottom.leading_coefficient() > 0 else (-top, -bottom)
 
 
-def fraction_parts(function: RationalFunction) -> tuple[Polynomial, Polynomial]:
-    """Return numerator and denominator of a working scalar, in the ring of its fellows."""
-    return polynomials(function, ordered(function._names))
-
-
 def as_fraction(function: RationalFunction) -> Fraction:
     """Return the value of a function that has no symbols."""
     from pushtasep.algebra.kinds import fraction

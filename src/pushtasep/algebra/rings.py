@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from functools import reduce
 
 from pushtasep.algebra.kinds import Kind, Scalar, fraction, kind_of
-from pushtasep.algebra.polynomials import Polynomial
-from pushtasep.algebra.rational_function import fraction_parts, quotient
+from pushtasep.algebra.polynomials import Polynomial, ordered
+from pushtasep.algebra.rational_function import polynomials, quotient
 from pushtasep.algebra.t_analogues import Ratio, power
 
 
@@ -21,7 +21,13 @@ class Ring(Ratio):
     def __init__(self, t: Scalar, x: Sequence[Scalar]) -> None:
         self.kind = kind_of([t])
         if self.kind is Kind.SYMBOLIC:
-            (p, q), *parts = map(fraction_parts, [t, *x])
+            # With t last, a polynomial's terms run through one coefficient in t at a time,
+            # which makes products with, and trial divisions by, polynomials in t quicker.
+            distinct = {id(value): value for value in (t, *x)}
+            names = ordered(name for value in distinct.values() for name in value.symbols)
+            names = tuple(sorted(names, key="t".__eq__))
+            pairs = {key: polynomials(value, names) for key, value in distinct.items()}
+            (p, q), *parts = (pairs[id(value)] for value in (t, *x))
             self.scale = reduce(_lcm, (bottom for _, bottom in parts))
             self.x = [top * (self.scale / bottom) for top, bottom in parts]
         elif self.kind is Kind.EXACT:

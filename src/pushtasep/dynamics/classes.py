@@ -24,7 +24,7 @@ def closed_class_labels(parameters: Parameters) -> list[int]:
 
 
 def closed_class_count(parameters: Parameters) -> int:
-    """Count the closed classes: the multiplicity of the eigenvalue 0. It is 1 for t > 0 (`pr:ir`)."""
+    """Count the closed classes, and so the zero eigenvalues; 1 for t > 0, by `pr:ir`."""
     return 1 if parameters.t else len(set(closed_class_labels(parameters)) - {-1})
 
 

@@ -68,7 +68,7 @@ def _by_deflation(matrix: Any, count: int) -> Any:
     nothing to the right of the eigenvalues that it will return.
     """
     size, random = matrix.shape[0], np.random.default_rng(0)
-    require_memory(8 * size * (8 * count + 100), "the basis of Arnoldi's method", "Ask for fewer.")
+    require_memory(8 * size * (16 * count + 150), "the basis of Arnoldi's method", "Ask for fewer.")
     scale = float(abs(matrix).sum(axis=0).max())
     basis, found = np.zeros((size, 0)), np.zeros(0, dtype=complex)
 
@@ -84,19 +84,7 @@ def _by_deflation(matrix: Any, count: int) -> Any:
 
         operator = LinearOperator((size, size), matvec=apply, dtype=float)
         for _ in range(count + 5):
-            k = max(3, count + 2 - len(found))
-            try:
-                values, vectors = eigs(
-                    operator,
-                    k=k,
-                    which="LR",
-                    v0=outside(random.standard_normal(size)),
-                    ncv=min(size - 1, max(40, 3 * k)),
-                    maxiter=_RESTARTS,
-                    tol=1e-13,
-                )
-            except ArpackError as error:
-                raise _unconverged(str(error)) from None
+            values, vectors = _arnoldi(operator, max(3, count + 2 - len(found)), random)
             rightmost = (values.real.max() - 1) * scale
             if len(found) >= count and rightmost <= np.sort(found.real)[-count] + 1e-10 * scale:
                 return found
@@ -107,6 +95,18 @@ def _by_deflation(matrix: Any, count: int) -> Any:
                 raise _unconverged(f"the residual is {residual:.1e}")
             found = eigvals(basis.T @ image)
     raise _unconverged("each run found new ones")
+
+
+def _arnoldi(operator: Any, k: int, random: np.random.Generator) -> Any:
+    """Find k rightmost eigenpairs; clusters that defeat ARPACK often yield to a wider basis."""
+    size = operator.shape[0]
+    for width in (1, 2, 3):
+        start, ncv = operator @ random.standard_normal(size), min(size - 1, width * max(40, 3 * k))
+        try:
+            return eigs(operator, k, which="LR", v0=start, ncv=ncv, maxiter=_RESTARTS, tol=1e-13)
+        except ArpackError as error:
+            reason = str(error).partition(". ")[0]
+    raise _unconverged(reason)
 
 
 def _unconverged(reason: str) -> ConvergenceError:

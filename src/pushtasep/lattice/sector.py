@@ -46,8 +46,8 @@ class Sector(Sequence[State]):
     >>> states = Sector((2, 3, 1), capacity=2)
     >>> len(states), states[0], states.index("12,01,01")
     (15, State('00,11,12'), 13)
-    >>> Sector((40, 30, 30), capacity=2).size
-    64...
+    >>> Sector((400, 300, 300), capacity=2).size > 10**380
+    True
     """
 
     m: Counts

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
+from typing import Any
 
 from flint.utils.flint_exceptions import DomainError
 
@@ -70,7 +71,8 @@ class Recursion:
         if self.layers:
             goal = relabelled(self.sector.m, sites)
             shape = tuple(len(site) - site.count(0) for site in goal)
-            weight = self.layers[-1].row(self._row(-1), shape, goal).get(goal, weight * 0)
+            layer = self.layers[-1]
+            weight = layer.row(self._row(-1), shape, goal).get(goal, 0) * layer.factor(shape)
         return self._finish(normalised)(weight)
 
     def _row(self, stop: int | None) -> Row:
@@ -92,17 +94,16 @@ class Recursion:
     def _orbits(self, layer: Layer, above: Row) -> Iterator[tuple[Sites, Scalar, range]]:
         """Yield rows with their weights, and the rotations that each stands for."""
         symmetric = has_rotations(self.parameters)
+        if not symmetric and self.ring.kind is Kind.EXACT and min(self.ring.p, *self.ring.x) >= 0:
+            yield from _in_lanes(layer, above)
+            return
         shapes = [s for s in layer.shapes() if not symmetric or _period(s)]
         with task(f"Row of {layer.size}", len(shapes)) as advance:
             for shape in shapes:
-                repeats = symmetric and _period(shape) < len(shape)
+                factor, stride = layer.factor(shape), _period(shape) if symmetric else 0
                 for sites, weight in layer.row(above, shape).items():
-                    if not symmetric:
-                        yield sites, weight, range(1)
-                    elif not repeats:
-                        yield sites, weight, range(len(shape))
-                    elif period := _period(sites, _period(shape)):
-                        yield sites, weight, range(period)
+                    if period := _period(sites, stride) if symmetric else 1:
+                        yield sites, weight * factor, range(period)
                 advance(1)
 
     def _finish(self, normalised: bool) -> Finish:
@@ -119,13 +120,37 @@ class Recursion:
         return lambda weight: ring.divide(weight * top, product)
 
 
+def _in_lanes(layer: Layer, above: Row) -> Iterator[tuple[Sites, Scalar, range]]:
+    """Serve all rotations of a shape in one pass, when the weights are natural numbers.
+
+    The pass only adds weights and multiplies them by natural numbers that do not depend on x.
+    So the weights of the rotated rows can ride side by side in the bits of one integer.
+    """
+    ring, l, length = layer.ring, layer.sector.capacity, layer.sector.length
+    most = sum(above.values()) * math.prod(map(ring.integer, layer.divisors()))
+    width = (most * ring.binomial(l, l // 2) ** length).bit_length()
+    packed = {
+        sites: sum(above.get(_rotated(sites, s), 0) << s * width for s in range(length))
+        for sites in {_rotated(sites, s) for sites in above for s in range(length)}
+    }
+    shapes = list(filter(_period, layer.shapes()))
+    with task(f"Row of {layer.size}", len(shapes)) as advance:
+        for shape in shapes:
+            factors = [layer.factor(_rotated(shape, s)) for s in range(_period(shape))]
+            for sites, lanes in layer.row(packed, shape).items():
+                for s, factor in enumerate(factors):
+                    weight = lanes >> s * width & (1 << width) - 1
+                    yield _rotated(sites, s), weight * factor, range(1)
+            advance(1)
+
+
 def relabelled(m: Counts, sites: Sites) -> Sites:
     """Number the species that are present 0, 1, 2, ... without gaps."""
     label = {h: i for i, h in enumerate(h for h, count in enumerate(m) if count)}
     return tuple(tuple(label[h] for h in site) for site in sites)
 
 
-def _rotated(sites: Sites, step: int) -> Sites:
+def _rotated(sites: tuple[Any, ...], step: int) -> tuple[Any, ...]:
     return sites[-step:] + sites[:-step] if step else sites
 
 

@@ -51,20 +51,23 @@ class Layer:
         """Yield every shape of the row."""
         return bounded_compositions(self.size, [self.sector.capacity] * self.sector.length)
 
+    def factor(self, shape: Counts) -> Scalar:
+        """Return the weight that all rows of a shape share; x enters nowhere else."""
+        return math.prod(
+            power(x, c) * crowding(self.ring, self.sector, self.size, c)
+            for x, c in zip(self.ring.x, shape, strict=True)
+        )
+
     def row(self, above: Row, shape: Counts, goal: Sites | None = None) -> Row:
-        """Return the weights of the rows of one shape; with `goal`, only that one's is whole."""
+        """Return the weights over `factor` of one shape's rows; with `goal`, only its is whole."""
         # Until the last step, labels are those of the row above and an empty chosen slot is 0.
-        room = goal and [Counter(h - 1 for h in site) for site in goal]
+        room = None if goal is None else [Counter(h - 1 for h in site) for site in goal]
         pending = self._split(above, shape, room)
         for h in self._labels():
             self._enter(pending, h, room)
-        ring, l = self.ring, self.sector.capacity
-        factor = math.prod(
-            power(x, c) * crowding(ring, self.sector, self.size, c)
-            for x, c in zip(ring.x, shape, strict=True)
-        )
+        l = self.sector.capacity
         finish = cache(lambda site: (0,) * (l - len(site)) + tuple(h + 1 for h in site))
-        return {tuple(map(finish, row)): weight * factor for row, weight in pending[()].items()}
+        return {tuple(map(finish, row)): weight for row, weight in pending[()].items()}
 
     def _labels(self) -> range:
         return range(len(self.counts) - 2, 0, -1)
