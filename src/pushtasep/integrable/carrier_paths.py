@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from pushtasep.algebra.kinds import Scalar
 from pushtasep.algebra.t_analogues import power
@@ -14,6 +14,9 @@ from pushtasep.lattice.state_text import Sites
 
 Changes = tuple[tuple[int, Tableau], ...]  # the sites that change, with their new contents
 Step = tuple[int, Changes, Scalar]  # the next node, what happens at the site, and the weight
+Ends = tuple[int, ...]  # for each node, the carriers in which it can end, as a set of bits
+
+_KEPT_NODES = 2**17
 
 
 class CarrierPaths:
@@ -27,7 +30,10 @@ class CarrierPaths:
         self._t, self._x, self._z = t, x, z
         self._carriers = {a: i for i, a in enumerate(tableaux(n, k, strict=True))}
         self._vertices = cache(lambda site: [vertices.vertices(a, site, t) for a in self._carriers])
+        size = len(self._carriers)
+        self._last_ends = (0,) * size * (z is None) + tuple(1 << node for node in range(size))
         self._steps = cache(self._find_steps)
+        self._earlier_ends = lru_cache(maxsize=_KEPT_NODES // size)(self._find_earlier_ends)
 
     def column(self, sites: Sites) -> dict[Sites, Scalar]:
         """Return the nonzero coefficients of the image of a state."""
@@ -59,21 +65,21 @@ class CarrierPaths:
             products += paths.total()
         return paths.total(), products
 
-    def _stages(self, sites: Sites) -> Iterator[tuple[list[list[Step]], list[int]]]:
-        """For each site give its steps, and the set of carriers in which each node can end."""
-        size = len(self._carriers)
-        ends = [0] * size * (self._z is None) + [1 << node for node in range(size)]
-        stages = []
-        for j in reversed(range(len(sites))):
-            steps = self._steps(j, sites[j])
-            stages.append((steps, ends))
-            later, ends = ends, []
-            for leaving in steps:
-                reached = 0
-                for step in leaving:
-                    reached |= later[step[0]]
-                ends.append(reached)
-        return reversed(stages)
+    def _stages(self, sites: Sites) -> Iterator[tuple[list[list[Step]], Ends]]:
+        """For each site give its steps, and where the nodes that follow it can end."""
+        ends = [self._last_ends]
+        for j in range(len(sites) - 1, 0, -1):
+            ends.append(self._earlier_ends(j, sites[j], ends[-1]))
+        return ((self._steps(j, site), ends.pop()) for j, site in enumerate(sites))
+
+    def _find_earlier_ends(self, j: int, site: Tableau, later: Ends) -> Ends:
+        ends = []
+        for leaving in self._steps(j, site):
+            reached = 0
+            for step in leaving:
+                reached |= later[step[0]]
+            ends.append(reached)
+        return tuple(ends)
 
     def _find_steps(self, j: int, site: Tableau) -> list[list[Step]]:
         size, rate = len(self._carriers), 1 / self._x[j]

@@ -139,12 +139,15 @@ def _affordable_paths(
     words, kind = math.ceil(_words(sector, k, t, x, z)), kind_of([t])
     require_memory(8 * words, what)
     paths = CarrierPaths(sector.n, k, t, x, z)
-    counts = [paths.count(sites) for sites in sampled]
-    ends, products = (columns * sum(each) // len(counts) for each in zip(*counts, strict=True))
     nanoseconds = {Kind.SYMBOLIC: 6000 + 30 * words, Kind.EXACT: 2000 + 30 * words}.get(kind, 700)
-    stored = 200 + 8 * words + 8 * sector.length * (columns == 1)
+    # No state has more paths than the sector has states, times the carriers.
+    ends = columns * columns * dimension(sector.n, k, strict=True)
+    products = ends * sector.length
+    if columns == 1 or products * nanoseconds > 10**8:
+        counts = [paths.count(sites) for sites in sampled]
+        ends, products = (columns * sum(each) // len(counts) for each in zip(*counts, strict=True))
     require_seconds(products * nanoseconds // 10**9, what, advice)
-    require_memory(ends * stored, what, advice)
+    require_memory(ends * (200 + 8 * words + 8 * sector.length * (columns == 1)), what, advice)
     return paths
 
 

@@ -1,0 +1,98 @@
+"""Where a check is made: a sector with symbols, or with seeded random residues."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from flint import nmod
+
+from pushtasep.algebra.kinds import PRIME, Scalar, lift
+from pushtasep.algebra.rational_function import symbol
+from pushtasep.dynamics import markov
+from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.sector import Sector
+from pushtasep.lattice.state import State
+from pushtasep.stationary import law, trace
+
+
+class Point:
+    """A value for every symbol, and the results at those values that several checks share.
+
+    A residue depends on the seed, the sector, the number of the point and the symbol's name
+    alone, so it is the same whatever else is checked, in whatever order or process.
+    """
+
+    def __init__(self, sector: Sector, symbolic: bool, seed: int = 0, number: int = 0) -> None:
+        self.sector, self.symbolic = sector, symbolic
+        self._key = f"{seed:x} {sector.m} {sector.capacity} {number}"
+
+    def values(self, *names: str) -> list[Scalar]:
+        """Return these symbols, or their residues, as working scalars."""
+        if self.symbolic:
+            return lift(list(map(symbol, names)))
+        return [self.random_vector(name, 1)[0] for name in names]
+
+    def random_vector(self, name: str, size: int) -> list[Scalar]:
+        """Return the random residues of this name."""
+        generator = random.Random(f"{self._key} {name}")
+        return [nmod(generator.randrange(2, PRIME), PRIME) for _ in range(size)]
+
+    @cached_property
+    def site_symbols(self) -> list[str]:
+        """The names x1, ..., xL."""
+        return [f"x{j + 1}" for j in range(self.sector.length)]
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        """The model."""
+        if self.symbolic:
+            return Parameters(self.sector, symbol("t"), None)
+        t, *x = self.values("t", *self.site_symbols)
+        return Parameters(self.sector, t, tuple(x))
+
+    @cached_property
+    def states(self) -> list[State]:
+        """The states, in order."""
+        return list(self.sector)
+
+    @cached_property
+    def representatives(self) -> list[State]:
+        """The first state of each rotation orbit.
+
+        Rotating the sites with the x_j turns a statement about one state into that about the
+        next, so with free x these states are enough.
+        """
+        turns = range(1, self.sector.length)
+        return [s for s in self.states if all(s <= s.rotated(steps) for steps in turns)]
+
+    @cached_property
+    def markov_matrix(self) -> Any:
+        """H by the push rule."""
+        return markov.markov_matrix(self.parameters)
+
+    @cached_property
+    def weights(self) -> list[Scalar]:
+        """The weights by the layer recursion, which are scaled by the closed form of Z."""
+        return layer_weights(self.parameters)
+
+    @cached_property
+    def traces(self) -> list[Scalar]:
+        """The weights by their definition `pA`."""
+        return literal_traces(self.parameters)
+
+
+def layer_weights(parameters: Parameters) -> list[Scalar]:
+    """Return the weights of a sector by the layer recursion."""
+    return list(law.weights(parameters).values())
+
+
+def literal_traces(parameters: Parameters) -> list[Scalar]:
+    """Return the traces of a sector."""
+    sector, (t, x, (one,)) = parameters.sector, parameters.working(1)
+    sites: Sequence[Any] = [state.sites for state in sector]
+    above, below = trace.traces(sector.m, sites, t, x, [one] * math.comb(sector.n, 2))
+    return [value / below for value in above]
