@@ -8,11 +8,11 @@ from pushtasep.montecarlo.replicas import BATCHES, PROBES
 from pushtasep.montecarlo.streams import Floats
 
 
-def current_error(flux: Floats, exposure: float) -> Floats:
-    """Return batch-means errors of flux (replica, probe, species) over `exposure`, L * time."""
+def flux_error(flux: Floats) -> Floats:
+    """Return the batch-means error of the last flux, given as (replica, probe, species)."""
     every = PROBES // BATCHES
     batches = np.diff(flux[:, every - 1 :: every], axis=1, prepend=0)
-    errors: Floats = batches.std(axis=1, ddof=1) * np.sqrt(BATCHES) / (exposure or np.nan)
+    errors: Floats = batches.std(axis=1, ddof=1) * np.sqrt(BATCHES)
     return errors
 
 

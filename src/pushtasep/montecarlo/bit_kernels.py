@@ -52,6 +52,42 @@ def popcount(typing: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, _, words: builder.ctpop(words[0])
 
 
+@_instruction
+def sign_mask(typing: Any, word: Any) -> Any:
+    """Return all ones for a negative word, else 0, hidden from the optimiser.
+
+    A choice made with a visible mask is compiled into a branch, which a coin toss defeats.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, words: Any) -> Any:
+        mask = builder.ashr(words[0], _WORD(63))
+        return builder.asm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0", [mask], False)
+
+    return types.int64(types.int64), emit
+
+
+@_instruction
+def four_words(typing: Any) -> Any:
+    """Point at room on the caller's stack, which the optimiser turns into registers."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(
+            cgutils.alloca_once(builder, ir.ArrayType(_WORD, 4)), _WORD.as_pointer()
+        )
+
+    return types.CPointer(types.int64)(), emit
+
+
+@_instruction
+def advanced(typing: Any, pointer: Any, offset: Any) -> Any:
+    """Point at pointer[offset]."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]])
+
+    return pointer(pointer, types.int64), emit
+
+
 def _binary(emit: Callable[[Any, Any, Any, Any], Any]) -> Any:
     """Make an instruction of two words from `emit(context, builder, a, b)`."""
 

@@ -1,27 +1,30 @@
 """Time: how many rings fall between two stops, and what is recorded at a stop.
 
 Time is a fraction of the run. The run is cut into equal pieces, each with a Poisson number of
-rings, which a stop inside a piece splits binomially. Splits have a generator of their own, so
-the path does not depend on what is recorded.
+rings, which a stop inside a piece splits binomially. Splits have a generator of their own, as
+has each level, so the path does not depend on what is recorded.
 
 A density sum holds, in whole ticks, the times at which particles left a site less those at
-which they came; adding the present count times the present tick gives the time integral.
+which they came; adding the present count times the present tick gives the time integral. The
+0s are not followed: they fill what the others leave.
 """
 
 from typing import Any
 
 from pushtasep.jit import kernel
-from pushtasep.montecarlo.bit_kernels import address
+from pushtasep.montecarlo.bit_kernels import address, advanced, four_words, high_product
 from pushtasep.montecarlo.index_kernels import rank
-from pushtasep.montecarlo.push_kernels import (
-    BATCH,
-    draw_origins,
-    push_listed,
-    push_packed,
-    read_packed,
+from pushtasep.montecarlo.listed_kernels import push_listed
+from pushtasep.montecarlo.packed_kernels import push_packed, read_packed
+from pushtasep.montecarlo.random_kernels import (
+    copy_generator,
+    draw_alias,
+    draw_binomial,
+    draw_poisson,
+    draw_word,
 )
-from pushtasep.montecarlo.random_kernels import draw_binomial, draw_poisson
 from pushtasep.montecarlo.replicas import (
+    BATCH,
     BATCHES,
     CARRY,
     FRAME,
@@ -50,13 +53,12 @@ def advance(
     on the desk, and the progress made, in runs.
     """
     frames, progress, marks = 0, 0.0, plan.marks
-    size, origins, ring = rules.length * rules.capacity, address(desk.origins), address(desk.ring)
+    size, work, ring = rules.length * rules.capacity, address(desk.work), address(desk.ring)
     stride = rules.species if state.sums.shape[1] else 0
     for replica in range(first, last):
         cursor, index = address(state.cursor[replica]), address(state.indexes[replica])
-        pushes = address(state.generators[replica])
-        clock = address(state.generators[replica, 4:])
-        splits = address(state.generators[replica, 8:])
+        clock = address(state.generators[replica])
+        splits, pushes = advanced(clock, 4), advanced(clock, 8)
         flux = address(state.flux[replica])
         books = (rules.length, flux, address(state.sums[replica]), stride)
         while True:
@@ -97,12 +99,12 @@ def advance(
             for done in range(0, count, BATCH):
                 batch = min(BATCH, count - done)
                 ticks = (now * plan.ticks + (done + 1) * spacing, spacing)
-                draw_origins(rules, clock, origins, batch)
+                draw_origins(rules, clock, work, batch)
                 if slots is None:
-                    push_packed(rules, index, pushes, origins, batch, books, ticks)
+                    push_packed(rules, index, pushes, work, batch, books, ticks)
                 else:
                     listed = address(slots[replica])
-                    push_listed(rules, index, listed, pushes, origins, batch, books, ticks)
+                    push_listed(rules, index, listed, pushes, work, batch, books, ticks)
             for h in range(rules.species if count else 0):
                 flux[rules.species + h] += flux[h] >> CARRY
                 flux[h] &= (1 << CARRY) - 1
@@ -115,6 +117,22 @@ def advance(
             progress += stop - now
             budget -= 4 + count
     return last, frames, progress
+
+
+@kernel
+def draw_origins(rules: Any, generator: Any, origins: Any, count: int) -> None:
+    """Draw the ringing sites, and after them their active slots."""
+    sites, slots = address(rules.sites), address(rules.slots)
+    length, l, alike = rules.length, rules.capacity, len(rules.sites) == 0
+    local = copy_generator(generator, four_words())
+    for i in range(count):
+        if alike:
+            origins[i] = high_product(draw_word(local), length)
+        else:
+            origins[i] = draw_alias(local, sites, length)
+        if l > 1:
+            origins[BATCH + i] = draw_alias(local, slots, l)
+    copy_generator(local, generator)
 
 
 @kernel
@@ -151,10 +169,15 @@ def _probe(rules: Any, index: Any, flux: Any, probes: Any, number: int) -> None:
 
 @kernel
 def add_present(rules: Any, sums: Any, ring: Any, tick: int) -> None:
-    """Add `tick` to the density sum of every particle in the ring."""
+    """Turn density sums into time integrals up to `tick`; minus the tick turns them back."""
     for site in range(rules.length):
+        row = advanced(sums, site * rules.species)
         for slot in range(site * rules.capacity, (site + 1) * rules.capacity):
-            sums[site * rules.species + ring[slot]] += tick
+            row[ring[slot]] += tick
+        zeros = rules.capacity * tick
+        for h in range(1, rules.species):
+            zeros -= row[h]
+        row[0] = zeros if tick > 0 else 0
 
 
 @kernel

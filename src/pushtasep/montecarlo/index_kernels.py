@@ -8,7 +8,7 @@ before. `tiers` lists the number of tiers, then the first node and the size of e
 from typing import Any
 
 from pushtasep.jit import inline, kernel
-from pushtasep.montecarlo.bit_kernels import popcount, select
+from pushtasep.montecarlo.bit_kernels import address, popcount, select, sign_mask
 
 
 @inline
@@ -53,17 +53,18 @@ def seek(index: Any, tiers: Any, levels: int, level: int, start: int, skip: int)
     near = index[node * levels + level] & (-1 << (start & 63))
     after = index[(node + 1) * levels + level]
     count = popcount(near)
-    beyond = (count - 1 - skip) >> 63  # all ones if it is not in the first word
+    beyond = sign_mask(count - 1 - skip)  # all ones if it is not in the first word
     word, rest = near ^ ((near ^ after) & beyond), skip - (count & beyond)
     if rest < popcount(word):
         place = (node - beyond) * 64 + select(word, rest)
     else:
-        place = _seek_far(index, tiers, levels, level, node + 1, skip - count)
+        place = seek_far(index, tiers, levels, level, node + 1, skip - count)
     return place
 
 
 @kernel
-def _seek_far(index: Any, tiers: Any, levels: int, level: int, node: int, skip: int) -> Any:
+def seek_far(index: Any, tiers: Any, levels: int, level: int, node: int, skip: int) -> Any:
+    """Do what `seek` does from the start of a word, by climbing the tree and coming down."""
     tier, top = 0, tiers[0] - 1
     while True:
         if node >= tiers[2 * tier + 2]:
@@ -94,3 +95,20 @@ def rank(index: Any, tiers: Any, levels: int, level: int, place: int) -> Any:
             total += _count(index, tiers, levels, level, tier, before)
         node >>= 4
     return total
+
+
+@kernel
+def write_index(rules: Any, rings: Any, indexes: Any) -> None:
+    """Build each replica's index from its sorted slots."""
+    levels, thresholds = len(rules.members), address(rules.thresholds)
+    slots, width = rules.length * rules.capacity, rules.per_word * rules.capacity or 64
+    zero, sign = (slots - 1, -1) if rules.mirrored else (0, 1)
+    for replica in range(len(rings)):
+        ring, index = address(rings[replica]), address(indexes[replica])
+        for node in range(rules.tiers[2]):
+            for level in range(levels):
+                word = 0
+                for bit in range(min(width, slots - node * width)):
+                    word |= (ring[zero + sign * (node * width + bit)] < thresholds[level]) << bit
+                index[node * levels + level] = word
+        count_tiers(index, address(rules.tiers), levels)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pushtasep.jit import inline, kernel
-from pushtasep.montecarlo.bit_kernels import address, high_product, rotate, shift_down
+from pushtasep.montecarlo.bit_kernels import address, high_product, rotate, shift_down, sign_mask
 
 
 @inline
@@ -19,6 +19,13 @@ def draw_word(generator: Any) -> Any:
     generator[2] = rotate(c, 24) + word
     generator[3] = counter + 1
     return word
+
+
+@inline
+def copy_generator(source: Any, target: Any) -> Any:
+    """Copy a generator and return the copy. A hot loop draws from one in `four_words`."""
+    target[0], target[1], target[2], target[3] = source[0], source[1], source[2], source[3]
+    return target
 
 
 @inline
@@ -77,7 +84,7 @@ def draw_alias(generator: Any, table: Any, size: int) -> Any:
     """Draw from a table of `fill_alias_table`, without a branch."""
     word = draw_word(generator)
     i = high_product(word, size)
-    stay = (shift_down(word * size, 1) - table[2 * i]) >> 63
+    stay = sign_mask(shift_down(word * size, 1) - table[2 * i])
     return (i & stay) | (table[2 * i + 1] & ~stay)
 
 
@@ -96,13 +103,9 @@ def draw_skip(generator: Any, table: Any, size: int, log_q: float, count: int) -
     elif log_q == 0:
         skip = high_product(draw_word(generator), count)
     else:
-        skip = _invert_geometric(draw_uniform(generator), log_q, count)
+        share = draw_uniform(generator) * math.expm1(count * log_q)
+        skip = min(int(math.log1p(share) / log_q), count - 1)
     return skip
-
-
-@kernel
-def _invert_geometric(uniform: float, log_q: float, count: int) -> int:
-    return min(int(math.log1p(uniform * math.expm1(count * log_q)) / log_q), count - 1)
 
 
 @kernel

@@ -13,6 +13,8 @@ from pushtasep.montecarlo.streams import Floats, Words
 # and the frames, probes and rings so far.
 PIECE, LEFT, FRAME, PROBE, RINGS = range(5)
 
+BATCH = 256  # rings are drawn and carried out so many at a time
+WORK = 8 * BATCH  # the words of scratch space for them
 CARRY = 60  # a flux is two counters, low + high * 2**CARRY, so that it cannot overflow
 BATCHES = 32  # error bars come from the means of so many equal parts of the run
 PROBES = 256  # the correlation time comes from so many looks at the ring
@@ -31,7 +33,7 @@ class Replicas(NamedTuple):
     """One row for each replica. An array that a run does not need has no columns."""
 
     indexes: Words
-    generators: Words  # for the pushes, for the rings, and for splitting pieces
+    generators: Words  # for the rings, for splitting pieces, and for the pushes on each level
     cursor: Words
     clock: Floats
     flux: Words  # the low counters, then the high ones
@@ -44,7 +46,7 @@ class Replicas(NamedTuple):
 class Desk(NamedTuple):
     """A thread's scratch space, and the frames that wait there for the sink."""
 
-    origins: Words
+    work: Words
     ring: NDArray[np.int32]
     frames: NDArray[np.int32]
     flux: Words

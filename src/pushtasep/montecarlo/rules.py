@@ -67,7 +67,8 @@ def make_rules(sector: Sector, t: float, x: Floats) -> Rules:
     members = np.array([sector.weaker[h] for h in thresholds], np.int64)
     # Darts pay when a jump passes the two words that `seek` reads at once, and hits are common.
     share = members / places
-    far = (places > 128) & (share * -math.expm1(log_q) < 1 / 96) & (share > 1 / 8)
+    skips = skip_table(log_q)
+    near = (len(skips) > 0) & ((places <= 128) | (share * -math.expm1(log_q) >= 1 / 96))
     tiers, nodes = index_tiers(places)
     return Rules(
         length=length,
@@ -81,9 +82,9 @@ def make_rules(sector: Sector, t: float, x: Floats) -> Rules:
         log_q=log_q,
         thresholds=thresholds,
         members=members,
-        darts=far * np.int64(_MOST_DARTS),
+        darts=(~near & (share > 1 / 8)) * np.int64(_MOST_DARTS),
         level_of=np.searchsorted(thresholds, np.arange(sector.n + 1)).astype(np.int64),
-        skips=skip_table(log_q),
+        skips=skips,
         sites=alias_table(x.min() / x) if len(x) > 1 else np.empty(0, np.int64),
         slots=alias_table(math.exp(log_q) ** np.arange(l, dtype=np.float64)),
     )

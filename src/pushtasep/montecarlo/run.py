@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from pushtasep import progress
 from pushtasep.errors import ModelError
 from pushtasep.limits import require_memory
-from pushtasep.montecarlo.batches import correlation_time, current_error
+from pushtasep.montecarlo.batches import correlation_time, flux_error
 from pushtasep.montecarlo.replicas import (
     BATCHES,
     CARRY,
@@ -31,6 +31,7 @@ from pushtasep.montecarlo.replicas import (
     PROBE,
     PROBES,
     RINGS,
+    WORK,
     Desk,
     Plan,
     Replicas,
@@ -85,7 +86,7 @@ class Run:
         self._collected = False
         densities = rules.length * rules.species * request.density
         self._widths = {
-            "generators": 12,
+            "generators": 4 * (2 + (len(rules.members) if rules.per_word else 1)),
             "cursor": 5,
             "flux": 2 * rules.species,
             "sums": densities,
@@ -164,6 +165,9 @@ class Run:
         self._collected = True
         dataset = request.to_dataset()
         dataset["rings"] = "replica", arrays["cursor"][:, RINGS].copy()
+        low, high = np.hsplit(arrays["flux"], 2)
+        exposure = rules.length * request.time or np.nan
+        dataset["current"] = ("replica", "species"), (high * 2.0**CARRY + low) / exposure
         profile = ("replica", "site", "species")
         shape = (request.replicas, rules.length, rules.species)
         if request.density:
@@ -174,7 +178,7 @@ class Run:
         if request.errors:
             probes = arrays["probes"].reshape(request.replicas, PROBES, -1)
             flux, counts = probes[..., : rules.species], probes[..., rules.species :]
-            errors = current_error(flux, rules.length * request.time)
+            errors = flux_error(flux) / exposure
             dataset["current_error"] = ("replica", "species"), errors
             slowest = correlation_time(flux, counts) * request.time / PROBES
             dataset["correlation_time"] = "replica", np.maximum(slowest, self._slowest)
@@ -211,7 +215,7 @@ class Run:
             yield block, rings
 
     def _load(self, rings: Species) -> None:
-        from pushtasep.montecarlo.push_kernels import write_index
+        from pushtasep.montecarlo.index_kernels import write_index
 
         for block in self._blocks():
             flat = rings[block].astype(np.int32, order="C").reshape(-1, self._sector.slots)
@@ -232,7 +236,8 @@ class Run:
         else:
             start = sample(request.parameters, shape[0], request.seed, threads=self._threads)
         self._load(np.broadcast_to(start, shape))
-        keys = np.array([stream_key(request.seed, SIMULATOR, purpose) for purpose in range(3)])
+        purposes = range(self._widths["generators"] // 4)
+        keys = np.array([stream_key(request.seed, SIMULATOR, purpose) for purpose in purposes])
         seed_replicas(self._state.generators, keys)
         self._state.cursor[:, LEFT] = -1
 
@@ -278,13 +283,12 @@ class _Worker:
         self, run: Run, queue: deque[tuple[int, int]], sink: Sink, lock: threading.Lock
     ) -> None:
         from pushtasep.montecarlo.clock_kernels import advance
-        from pushtasep.montecarlo.push_kernels import ORIGINS
 
         request, slots, species = run.request, run._sector.slots, run._rules.species
         frames = 1 + _DESK_BYTES // (4 * slots + 16 * species + 16)
         frames = min(frames, request.replicas * len(request.times))
         self._desk = desk = Desk(
-            origins=np.zeros(ORIGINS, np.int64),
+            work=np.zeros(WORK, np.int64),
             ring=np.empty(slots * (request.errors and request.density), np.int32),
             frames=np.empty((frames, slots), np.int32),
             flux=np.empty((frames, 2 * species), np.int64),

@@ -111,4 +111,4 @@ def sample(
 
 def sampling_bytes(parameters: Parameters, threads: int) -> int:
     """Estimate the memory that `sample` takes beside its result."""
-    return tree_bytes(parameters) + 13 * threads * parameters.sector.slots
+    return tree_bytes(parameters, _NEGLIGIBLE) + 13 * threads * parameters.sector.slots

@@ -53,9 +53,9 @@ def simulate(
     -------
     xarray.Dataset
         ``state(replica, time, site, slot)``; ``flux(replica, time, species)``, the bonds
-        crossed so far, summed over the ring; ``density(replica, site, species)``;
-        ``rings(replica)``. `errors` adds ``density_error``, ``current_error`` and
-        ``correlation_time``.
+        crossed so far, summed over the ring; ``density(replica, site, species)``
+        and ``current(replica, species)``, averages over the whole run; ``rings(replica)``.
+        `errors` adds ``density_error``, ``current_error`` and ``correlation_time``.
 
     Examples
     --------

@@ -19,7 +19,7 @@ from pushtasep.lattice.sector import Sector
 
 Floats = NDArray[np.float64]
 
-_SITES_AT_ONCE = 2**20
+_SLOTS_AT_ONCE = 2**20
 
 
 class CountTree(NamedTuple):
@@ -50,12 +50,22 @@ def log_ratio(t: float) -> float:
     return -abs(math.log(t)) if t else -math.inf
 
 
-def tree_bytes(parameters: Parameters) -> int:
-    """Estimate the memory of a tree."""
-    sector = parameters.sector
-    if parameters.is_homogeneous:
-        return 8 * sector.length + 64 * sector.capacity
-    return 160 * sector.length + 64 * sector.slots
+def tree_bytes(parameters: Parameters, cutoff: float) -> int:
+    """Bound the memory of a tree, the list of x included."""
+    sector, alike = parameters.sector, parameters.is_homogeneous
+    values = _room(sector.length, sector.capacity, alike, cutoff)
+    return 8 * values + sector.length * (8 if alike else 48)
+
+
+def _room(length: int, l: int, alike: bool, cutoff: float) -> int:
+    """Bound the number of values, by Hoeffding's inequality for the width of each law."""
+    room, slots = 0, l
+    while True:
+        width = min(slots + 1, 3 + int(math.sqrt(2 * slots * math.log((slots + 1) / cutoff))))
+        room += width * (min(length, 2) if alike else length)
+        if length == 1:
+            return room + 2 * width + l  # a law is written whole before its tails are dropped
+        length, slots = (length + 1) // 2, 2 * slots
 
 
 def count_tree(sector: Sector, log_q: float, x: Floats, total: int, cutoff: float) -> CountTree:
@@ -80,7 +90,7 @@ def count_tree(sector: Sector, log_q: float, x: Floats, total: int, cutoff: floa
         sizes.append((sizes[-1] + 1) // 2)
     firsts = np.cumsum([0, *(min(size, 2) if alike else size for size in sizes)])
     tree = CountTree(
-        np.empty(firsts[1] * (l + 1)),
+        np.empty(_room(length, l, alike, cutoff)),
         np.zeros(firsts[-1] + 1, np.int64),
         np.zeros(firsts[-1], np.int64),
         np.array(sizes, np.int64),
@@ -89,9 +99,7 @@ def count_tree(sector: Sector, log_q: float, x: Floats, total: int, cutoff: floa
     )
     site_laws(tree, np.resize(log_x, firsts[1]), gains, cutoff)
     for depth in range(1, len(sizes)):
-        used, below = tree.starts[firsts[depth]], tree.starts[firsts[depth - 1]]
-        tree.values.resize(used + (used - below) * (4 if alike else 1), refcheck=False)
-        stored, step = firsts[depth + 1] - firsts[depth], max(1, _SITES_AT_ONCE // l >> depth)
+        stored, step = firsts[depth + 1] - firsts[depth], max(1, _SLOTS_AT_ONCE // l >> depth)
         for first in range(0, stored, step):
             merge_nodes(tree, depth, first, min(first + step, stored), cutoff)
     return tree

@@ -7,6 +7,8 @@ import numpy as np
 
 from pushtasep.jit import inline, kernel
 
+_ROWS = 8
+
 
 @inline
 def node_of(alike: bool, first: int, size: int, j: int) -> int:
@@ -57,6 +59,8 @@ def merge_nodes(tree: Any, depth: int, first: int, last: int, cutoff: float) -> 
     """Fill the stored nodes first..last-1 of a depth with the convolutions of their halves."""
     values, starts, lows = tree.values, tree.starts, tree.lows
     children, below = tree.sizes[depth - 1], tree.firsts[depth - 1]
+    halves = starts[below + (0 if tree.alike else 2 * first) : tree.firsts[depth] + 1]
+    padded = np.zeros(np.diff(halves[: 2 * (last - first) + 3]).max() + 2 * _ROWS)
     for stored in range(first, last):
         j = tree.sizes[depth] - 1 if tree.alike and stored else stored
         node, left = tree.firsts[depth] + stored, node_of(tree.alike, below, children, 2 * j)
@@ -68,12 +72,33 @@ def merge_nodes(tree: Any, depth: int, first: int, last: int, cutoff: float) -> 
             continue
         right = node_of(tree.alike, below, children, 2 * j + 1)
         width = size + starts[right + 1] - starts[right] - 1
-        for i in range(start, start + width):
-            values[i] = 0
-        for i in range(starts[right + 1] - starts[right]):
-            _add_multiple(values, start + i, values, a, size, values[starts[right] + i])
+        _convolve(values, start, a, size, starts[right], width - size + 1, padded)
         dropped, kept = _keep(values, start, width, cutoff)
         lows[node], starts[node + 1] = lows[left] + lows[right] + dropped, start + kept
+
+
+@inline
+def _convolve(values: Any, to: int, a: int, a_size: int, b: int, b_size: int, padded: Any) -> None:
+    """Convolve two stretches of `values` into a third, with several terms to each store."""
+    for i in range(a_size + b_size - 1):
+        values[np.uint64(to + i)] = 0
+    whole = b_size - b_size % _ROWS
+    if whole:
+        for i in range(a_size + _ROWS):
+            padded[np.uint64(_ROWS + i)] = values[np.uint64(a + i)] if i < a_size else 0.0
+    for j in range(0, whole, _ROWS):
+        f = values[b + j], values[b + j + 1], values[b + j + 2], values[b + j + 3]
+        g = values[b + j + 4], values[b + j + 5], values[b + j + 6], values[b + j + 7]
+        for i in range(a_size + _ROWS - 1):
+            values[np.uint64(to + j + i)] += _dot(f, padded, i + 8) + _dot(g, padded, i + 4)
+    for j in range(whole, b_size):
+        _add_multiple(values, to + j, values, a, a_size, values[b + j])
+
+
+@inline
+def _dot(f: Any, source: Any, last: int) -> Any:
+    near = f[0] * source[np.uint64(last)] + f[1] * source[np.uint64(last - 1)]
+    return near + (f[2] * source[np.uint64(last - 2)] + f[3] * source[np.uint64(last - 3)])
 
 
 @inline

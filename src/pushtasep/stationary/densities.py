@@ -223,7 +223,7 @@ def _require_trees(parameters: Parameters, rows: Sequence[int]) -> None:
     from pushtasep.stationary.count_tree import tree_bytes
 
     slots, what = parameters.sector.slots, "the closed form"
-    require_memory(3 * tree_bytes(parameters), what)
+    require_memory(3 * tree_bytes(parameters, _NEGLIGIBLE), what)
     require_seconds(len(rows) * slots * (1e-7 if parameters.is_homogeneous else 1e-6), what)
 
 
