@@ -1,6 +1,7 @@
 """Data and strategies that the tests share."""
 
 import json
+import time
 from fractions import Fraction
 from pathlib import Path
 
@@ -44,6 +45,13 @@ def uneven(m, capacity, t, number=Fraction):
     """The model with x = 1, 3/2, 2, ..., in exact numbers or in floats."""
     x = [number(Fraction(j + 2, 2)) for j in range(sum(m) // capacity)]
     return PushTASEP(m, capacity, t=number(t), x=x)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
 
 
 @st.composite

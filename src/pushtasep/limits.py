@@ -17,7 +17,8 @@ def _default_memory() -> float:
         return 8.0 * 2**30
 
 
-_limits = {"states": 5e7, "memory": _default_memory(), "seconds": 3600.0}
+_DEFAULTS = {"states": 5e7, "memory": _default_memory(), "seconds": 3600.0}
+_limits = dict(_DEFAULTS)
 
 
 def get_limits() -> dict[str, float]:
@@ -59,6 +60,12 @@ def set_limits(
     restore.callback(_limits.update, get_limits())
     _limits.update(changes)
     return restore
+
+
+def portable_limits() -> dict[str, float]:
+    """Return the limits for a worker elsewhere, which keeps its own default for memory."""
+    is_own = _limits["memory"] == _DEFAULTS["memory"]
+    return {name: value for name, value in _limits.items() if not (is_own and name == "memory")}
 
 
 def refusal(name: str, problem: str, advice: str = "") -> TooLargeError:

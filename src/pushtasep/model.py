@@ -534,8 +534,13 @@ def parameters_of(model: PushTASEP) -> Parameters:
     return model._parameters
 
 
+def from_parameters(parameters: Parameters) -> PushTASEP:
+    """Put the front on parameters that are already checked."""
+    model = object.__new__(PushTASEP)
+    object.__setattr__(model, "_parameters", parameters)
+    return model
+
+
 def model_from_dict(described: dict[str, Any]) -> PushTASEP:
     """Rebuild the model that `PushTASEP.to_dict` described."""
-    model = object.__new__(PushTASEP)
-    object.__setattr__(model, "_parameters", Parameters.from_dict(described))
-    return model
+    return from_parameters(Parameters.from_dict(described))

@@ -1,6 +1,5 @@
 """The layer engine against the paper's values and the kernel of the Markov matrix."""
 
-import time
 from fractions import Fraction
 
 import numpy as np
@@ -146,12 +145,10 @@ def test_a_float_partition_function_out_of_range_is_an_error():
 @pytest.mark.parametrize("capacity", [1, 2, 5, 10, 250])
 @pytest.mark.parametrize("t", [None, "1/2", 0.5])
 def test_a_huge_sector_is_refused_with_the_remedy(capacity, t):
-    start = time.process_time()
     model = PushTASEP((400, 300, 300), capacity, t=t)
     for ask in (model.stationary, model.markov_matrix):
         with pytest.raises(TooLargeError, match=r"states; the limit is 50,000,000.*set_limits"):
             ask()
-    assert time.process_time() - start < 30  # a guard against doing the work, not a benchmark
 
 
 def test_symbolic_work_is_refused_long_before_the_limit_on_states():

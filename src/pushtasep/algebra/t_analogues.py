@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 
 from pushtasep.algebra.kinds import Scalar
 
@@ -20,7 +20,7 @@ def power(base: Scalar, exponent: int) -> Scalar:
 
 def t_integer(k: int, t: Scalar) -> Scalar:
     """Return [k] = 1 + t + ... + t^(k-1)."""
-    return Ratio(t, power(t, 0)).integer(k)
+    return _integer(k, t, power(t, 0))
 
 
 def t_multinomial(parts: Iterable[int], t: Scalar) -> Scalar:
@@ -36,11 +36,20 @@ def elementary(k: int, values: Sequence[Scalar], one: Scalar) -> Scalar:
     """Return e_k(values), which is 0 for k out of range; `one` is the 1 of their kind."""
     if not 0 <= k <= len(values):
         return one * 0
-    partial = [one] + [one * 0] * k
+    sums = [one] + [one * 0] * k
     for seen, value in enumerate(values, 1):
         for degree in range(min(seen, k), max(0, k - len(values) + seen - 1), -1):
-            partial[degree] = partial[degree] + partial[degree - 1] * value
-    return partial[k]
+            sums[degree] = sums[degree] + sums[degree - 1] * value
+    return sums[k]
+
+
+def _integer(k: int, p: Scalar, q: Scalar) -> Scalar:
+    """Return [k] q^(k-1) at t = p/q, by doubling."""
+    if k <= 1:
+        return power(q, 0) * k
+    half = k // 2
+    even = _integer(half, p, q) * (p**half + q**half)
+    return even * q + p ** (k - 1) if k % 2 else even
 
 
 class Ratio:
@@ -48,21 +57,13 @@ class Ratio:
 
     def __init__(self, p: Scalar, q: Scalar) -> None:
         self.p, self.q, self.one = p, q, power(q, 0)
-        self.integer = cache(self._integer)
+        self.integer = cache(partial(_integer, p=p, q=q))
         self.block = cache(self._block)
         self.binomial = cache(self._binomial)
 
     def monomial(self, i: int, j: int) -> Scalar:
         """Return p^i q^j."""
         return power(self.p, i) * power(self.q, j)
-
-    def _integer(self, k: int) -> Scalar:
-        """Return [k] q^(k-1), by doubling."""
-        if k <= 1:
-            return self.one * k
-        half = k // 2
-        even = self.integer(half) * (self.p**half + self.q**half)
-        return even * self.q + self.p ** (k - 1) if k % 2 else even
 
     def _block(self, before: int, count: int, total: int) -> Scalar:
         """Return the share of `integer(total)` held by `count` terms that follow `before`."""

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from pushtasep.cli.options import ModelOptions, text_option
-from pushtasep.cli.output import OutputOptions, say
+from pushtasep.cli.output import OutputOptions, say_if_not_unique
 
 
 def density(
@@ -28,8 +28,7 @@ def density(
     else:
         name, columns = "occupation", ("site", "particles", "probability")
         table = model.occupation(occupation)  # type: ignore[arg-type]
-    if not model.t and model.capacity > 1 and model.n > 1:
-        say("At t = 0 the stationary law need not be unique; this is the limit t -> 0+.")
+    say_if_not_unique(model)
     rows = (
         (site, i, value)
         for site, row in enumerate(table, 1)

@@ -1,6 +1,7 @@
 """The `pushtasep` command: finds the subcommand, and turns errors into exit statuses."""
 
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -82,6 +83,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def run() -> None:
+    """Run as a process: the console script."""
+    signal.signal(signal.SIGTERM, _terminate)
+    sys.exit(main())
+
+
+def _terminate(number: int, frame: object) -> None:
+    """Unwind on SIGTERM, so that half-written files and worker processes are cleared away."""
+    raise SystemExit(128 + number)
 
 
 def _ignore_closed_output() -> None:

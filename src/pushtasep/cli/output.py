@@ -12,6 +12,7 @@ from typer import Option
 from pushtasep.errors import ModelError
 
 if TYPE_CHECKING:
+    from pushtasep.model import PushTASEP
     from pushtasep.views.tables import Table
 
 _TERMINAL_ROWS = 200
@@ -45,6 +46,12 @@ def say(message: str) -> None:
     print(message, file=sys.stderr)
 
 
+def say_if_not_unique(model: "PushTASEP") -> None:
+    """Point out which law is meant where there can be several."""
+    if not model.t and model.capacity > 1 and model.n > 1:
+        say("At t = 0 the stationary law need not be unique; this is the limit t -> 0+.")
+
+
 @dataclass(frozen=True)
 class OutputOptions:
     """The options that choose the format and the file. Building them checks the file."""
@@ -72,6 +79,16 @@ class OutputOptions:
         """The output file's suffix in lower case, or "" without a file."""
         return self.output.suffix.lower() if self.output else ""
 
+    @property
+    def netcdf(self) -> Path | None:
+        """The output file, if its name asks for netCDF; else the result is a table."""
+        if self.suffix != ".nc":
+            self.require_text()
+            return None
+        if self.format is not None:
+            raise ModelError("a .nc file is netCDF, so --format does not apply: leave one out")
+        return self.output
+
     def require_text(self) -> None:
         """Refuse a binary file's name for a result that is text."""
         if self.suffix in (".nc", ".npz", ".mtx"):
@@ -97,11 +114,11 @@ class OutputOptions:
             self._write(table, chosen, sys.stdout)
 
     def _write(self, table: "Table", chosen: Format, stream: TextIO) -> None:
-        from pushtasep.runs.formats import json_header
+        from pushtasep.runs.tables import write_json
         from pushtasep.views import tables
 
         if chosen is Format.JSON:
-            tables.write_json(table, stream, self.syntax, json_header())
+            write_json(table, stream, self.syntax)
         elif chosen is Format.CSV:
             tables.write_csv(table, stream, self.syntax)
         elif chosen is Format.LATEX:
@@ -117,7 +134,7 @@ class OutputOptions:
         from rich.table import Table as RichTable
         from rich.text import Text
 
-        from pushtasep.views.tables import cell_text
+        from pushtasep.runs.tables import cell_text
 
         rows = list(islice(table.rows, _TERMINAL_ROWS + 1))
         is_cut = len(rows) > _TERMINAL_ROWS

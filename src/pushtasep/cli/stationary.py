@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from pushtasep.cli.options import ModelOptions
-from pushtasep.cli.output import OutputOptions, say
+from pushtasep.cli.output import OutputOptions, say_if_not_unique
 
 
 def stationary(
@@ -24,7 +24,6 @@ def stationary(
         rows = (model.weights() if weights else model.stationary()).items()
     else:
         rows = [(state, model.weight(state) if weights else model.probability(state))]
-    if not model.t and model.capacity > 1 and model.n > 1:
-        say("At t = 0 the stationary law need not be unique; this is the limit t -> 0+.")
+    say_if_not_unique(model)
     columns = ("state", "weight" if weights else "probability")
     out.write(Table("stationary", model.to_dict(), columns, rows))

@@ -116,4 +116,4 @@ def transitions(parameters: Parameters, state: StateLike) -> StateMap:
         trusted(after(sites, moves)): export(rate)
         for moves, rate in PushRule(parameters).rates(sites)
     }
-    return state_map(parameters.sector, rates, "rate")
+    return state_map(parameters, rates, "rate")

@@ -56,7 +56,7 @@ class Parameters:
                 f'give one value, {sector.length} values or "symbolic"'
             )
         kind, sites = _site_values(entries, name, value)
-        if sites.count(sites[0]) == len(sites):
+        if all(other is sites[0] or other == sites[0] for other in sites):
             sites = sites[:1]
         return cls(sector, convert(value, kind, "t"), sites)
 
@@ -150,10 +150,13 @@ def read_t(t: object) -> Scalar:
 
 def _site_values(entries: Sequence[Any], name: str, t: Scalar) -> tuple[Kind, tuple[Scalar, ...]]:
     """Read x, or the rates, and return the model's kind with the x in that kind."""
-    # A million floats need no reading one by one, unless one of them is wrong.
-    all_floats = set(map(type, entries)) == {float} and not isinstance(t, RationalFunction)
-    if all_floats and math.isfinite(sum(entries)) and min(entries) > 1e-300:
-        return Kind.FLOAT, tuple(entries if name == "x" else (1 / v for v in entries))
+    # A million plain numbers need no reading one by one, unless one of them is wrong.
+    types = set(map(type, entries))
+    if types <= {int, float} and 1e-300 < min(entries) <= max(entries) < 1e300:
+        kind = kind_of([t, *(number(1) for number in types)])
+        if kind is not Kind.SYMBOLIC and math.isfinite(sum(entries)):
+            numbers: Any = map(float if kind is Kind.FLOAT else Fraction, entries)
+            return kind, tuple(numbers if name == "x" else (1 / value for value in numbers))
     keys = [(type(v), v if isinstance(v, str | int | float) else id(v)) for v in entries]
     values: dict[Any, Scalar] = {}
     for j, key in enumerate(keys):

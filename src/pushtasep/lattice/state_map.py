@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any
 from pushtasep.algebra.kinds import Value, format_value
 from pushtasep.algebra.rational_function import RationalFunction, term_count
 from pushtasep.errors import MissingStateError, ModelError, excerpt
+from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, member
 from pushtasep.lattice.state import State, StateLike
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+Home = Parameters | Sector
 
 _SHOWN_ROWS = 20
 _SHOWN_WIDTH = 200
@@ -37,10 +40,11 @@ class StateMap(Mapping[State, Any]):
     """
 
     def __init__(
-        self, sector: Sector, values: Any, name: str, states: Sequence[State] | None = None
+        self, home: Home, values: Any, name: str, states: Sequence[State] | None = None
     ) -> None:
         # Without `states` it covers the sector, whose states are then never stored.
-        self._sector, self._values, self._name = sector, values, name
+        self._home, self._values, self._name = home, values, name
+        self._sector = home if isinstance(home, Sector) else home.sector
         self._positions = None if states is None else {s: i for i, s in enumerate(states)}
 
     @property
@@ -152,10 +156,15 @@ class _Items(ItemsView[State, Any]):
         return zip(self._mapping, self._mapping.values(), strict=True)
 
 
-def state_map(sector: Sector, pairs: Mapping[State, Value], name: str) -> StateMap:
+def state_map(home: Home, pairs: Mapping[State, Value], name: str) -> StateMap:
     """Build the mapping that holds some states of a sector."""
     states = sorted(pairs)
-    return StateMap(sector, [pairs[state] for state in states], name, states)
+    return StateMap(home, [pairs[state] for state in states], name, states)
+
+
+def origin(mapping: StateMap) -> Home:
+    """Return the model that a mapping came from or, failing that, its sector."""
+    return mapping._home
 
 
 def _short(value: Value) -> str:

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import secrets
+import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pushtasep.errors import ModelError, excerpt
-
-PathLike = str | os.PathLike[str]
-
-
-def shown(path: PathLike) -> str:
-    """Quote a path for a message."""
-    return excerpt(os.fspath(path), 200)
+from pushtasep.errors import ModelError
+from pushtasep.lattice.text_files import PathLike, shown
 
 
 def require_writable(path: PathLike, force: bool) -> Path:
@@ -32,8 +29,49 @@ def require_writable(path: PathLike, force: bool) -> Path:
         probe.touch(exist_ok=False)
         probe.unlink()
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
     return target
+
+
+def require_disk(path: PathLike, size: int) -> None:
+    """Refuse to start on a file of `size` bytes that its disk cannot hold."""
+    free = shutil.disk_usage(Path(path).resolve().parent).free
+    if size > free:
+        raise ModelError(
+            f"cannot write {shown(path)}: it needs {size / 1e6:,.0f} MB, and its disk has "
+            f"{free / 1e6:,.0f} MB free"
+        )
+
+
+@contextmanager
+def locked(path: PathLike) -> Iterator[None]:
+    """Keep other processes from working on `path`, and clear what killed writers left of it."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    target = Path(path).resolve()
+    lock = target.with_name(f".{target.name[:200]}.lock")
+    try:
+        stream = lock.open("a")
+    except OSError as error:
+        raise unwritable(path, error) from None
+    with stream:
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ModelError(
+                f"another run is using {shown(path)}: wait for it, or stop it"
+            ) from None
+        except OSError:
+            pass  # some network file systems have no locks
+        for leftover in target.parent.glob(f".{glob.escape(target.name[:200])}.????????.tmp"):
+            leftover.unlink(missing_ok=True)
+        try:
+            yield
+        finally:
+            lock.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -43,16 +81,16 @@ def atomic(path: PathLike, force: bool) -> Iterator[Path]:
     temporary = _beside(target)
     try:
         yield temporary
-        publish(temporary, target, force)
+        _publish(temporary, target, force)
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
     finally:
         temporary.unlink(missing_ok=True)
 
 
-def publish(finished: Path, target: Path, force: bool) -> None:
+def _publish(finished: Path, target: Path, force: bool) -> None:
     """Flush a finished file to the disk and move it into place."""
-    flush(finished)
+    _flush(finished)
     if not force and target.exists():  # it appeared during the work: keep both
         kept = target.with_name(f"{target.stem}.{secrets.token_hex(3)}{target.suffix}")
         os.replace(finished, kept)
@@ -61,10 +99,10 @@ def publish(finished: Path, target: Path, force: bool) -> None:
         )
     os.replace(finished, target)
     with suppress(OSError):  # not every system can flush a folder
-        flush(target.parent)
+        _flush(target.parent)
 
 
-def flush(path: Path) -> None:
+def _flush(path: Path) -> None:
     """Wait until what was written to `path` is on the disk."""
     descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     try:
@@ -83,7 +121,8 @@ def _exists(path: PathLike) -> ModelError:
     )
 
 
-def _unwritable(path: PathLike, error: OSError) -> ModelError:
+def unwritable(path: PathLike, error: OSError) -> ModelError:
+    """Build the error for a write that the system refused."""
     reason = os.strerror(error.errno) if error.errno else str(error)
     if isinstance(error, FileNotFoundError):
         reason = "its folder does not exist"

@@ -13,9 +13,10 @@ from scipy.sparse import save_npz
 from pushtasep.dynamics.markov import float_markov_matrix
 from pushtasep.errors import ModelError
 from pushtasep.lattice.ranking import state_array
+from pushtasep.lattice.text_files import PathLike, shown
 from pushtasep.model import PushTASEP, parameters_of
-from pushtasep.runs.files import PathLike, atomic, require_writable, shown
-from pushtasep.runs.formats import json_header
+from pushtasep.runs.files import atomic, require_writable
+from pushtasep.runs.formats import file_header
 
 _ORIENTATIONS = {
     False: "H[to, from]: columns sum to 0, and dp/ds = H p. Most Markov chain libraries want "
@@ -54,7 +55,7 @@ def export_markov_matrix(
     matrix.sort_indices()
     matrix = matrix.T if transpose else matrix
     facts = {
-        **{name: str(value) for name, value in json_header().items()},
+        **{name: str(value) for name, value in file_header().items()},
         "orientation": _ORIENTATIONS[bool(transpose)],
         "model": json.dumps(model.to_dict()),
     }

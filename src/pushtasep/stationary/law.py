@@ -27,9 +27,9 @@ def stationary(parameters: Parameters) -> StateMap:
     if _choose_compiled(parameters, single=False):
         from pushtasep.stationary.compiled import compiled_law
 
-        return StateMap(parameters.sector, compiled_law(parameters), "probability")
+        return StateMap(parameters, compiled_law(parameters), "probability")
     values = Recursion(parameters).whole(normalised=True)
-    return StateMap(parameters.sector, list(map(export, values)), "probability")
+    return StateMap(parameters, list(map(export, values)), "probability")
 
 
 @wide_floats
@@ -41,9 +41,9 @@ def weights(parameters: Parameters) -> StateMap:
         values = stationary(parameters).to_numpy() * total
         if parameters.t and abs(values).min() < 2.3e-308:
             raise ModelError("some weights are too small for floats: give exact parameters")
-        return StateMap(parameters.sector, values, "weight")
+        return StateMap(parameters, values, "weight")
     traces = Recursion(parameters).whole(normalised=False)
-    return StateMap(parameters.sector, [export(value, "a weight") for value in traces], "weight")
+    return StateMap(parameters, [export(value, "a weight") for value in traces], "weight")
 
 
 @wide_floats
