@@ -16,19 +16,18 @@ def flux_error(flux: Floats) -> Floats:
     return errors
 
 
-def correlation_time(flux: Floats, counts: Floats) -> Floats:
+def correlation_time(flux: Floats, waves: Floats) -> Floats:
     """Return each replica's longest integrated autocorrelation time, in probes.
 
     The series are the total flux of the particles and, for each level, the squared amplitude
     of the longest density wave, which is the last thing to relax. The wave travels, so that its
-    phase alone would seem to forget at once. `counts` has members before each quarter.
+    phase alone would seem to forget at once. `waves` has the cosine parts, then the sine parts.
     """
-    before = counts.reshape(len(counts), PROBES, 3, counts.shape[-1] // 3)
-    times = np.empty(len(counts))
-    for replica, quarters in enumerate(before):
-        first, half, third = np.moveaxis(quarters - quarters.mean(axis=0), 1, 0)
+    times = np.empty(len(waves))
+    for replica, wave in enumerate(waves):
+        cosine, sine = np.hsplit(wave - wave.mean(axis=0), 2)
         moved = np.diff(flux[replica, :, 1:].sum(axis=1), prepend=0)
-        series = np.column_stack([half**2 + (third - first) ** 2, moved])
+        series = np.column_stack([cosine**2 + sine**2, moved])
         times[replica] = integrated_time(series).max()
     return times
 

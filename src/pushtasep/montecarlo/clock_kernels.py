@@ -9,6 +9,7 @@ which they came; adding the present count times the present tick gives the time 
 0s are not followed: they fill what the others leave.
 """
 
+import math
 from typing import Any
 
 from pushtasep.jit import kernel
@@ -34,6 +35,8 @@ from pushtasep.montecarlo.replicas import (
     PROBES,
     RINGS,
 )
+
+_ARCS = 16  # the parts of the ring from which the longest wave is measured
 
 
 @kernel
@@ -153,18 +156,21 @@ def read_rings(rules: Any, indexes: Any, slots: Any, first: int, rings: Any) -> 
 
 @kernel
 def _probe(rules: Any, index: Any, flux: Any, probes: Any, number: int) -> None:
-    """Note the flux, and each level's members in the first 1, 2 and 3 quarters of the ring."""
+    """Note the flux, and for each level the two components of its longest density wave."""
     levels, species = len(rules.members), rules.species
-    entry = number * (species + 3 * levels)
+    entry = number * (species + 2 * levels)
     for h in range(species):
         probes[entry + h] = flux[species + h] * 2.0**CARRY + flux[h]
     per_word, width = (rules.per_word, 64) if rules.per_word else (1, rules.capacity)
-    for quarter in range(3):
-        site = (quarter + 1) * rules.length // 4
+    arcs, waves = min(_ARCS, rules.length), advanced(probes, entry + species)
+    for cut in range(1, arcs):  # summed by parts, so that it needs only the count before a cut
+        site, angle = cut * rules.length // arcs, 2 * math.pi * cut / arcs
         place = site // per_word * width + site % per_word * rules.capacity
+        cosine, sine = math.cos(angle), math.sin(angle)
         for level in range(levels):
             members = rank(index, address(rules.tiers), levels, level, place)
-            probes[entry + species + quarter * levels + level] = members
+            waves[level] += cosine * members
+            waves[levels + level] += sine * members
 
 
 @kernel

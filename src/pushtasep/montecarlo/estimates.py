@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from pushtasep.errors import ModelError
@@ -74,6 +76,13 @@ def _fault(run: xr.Dataset, by_spread: bool) -> str:
     remedy = f"use {_MANY_REPLICAS} or more replicas from the stationary start"
     if rings < _FEWEST_RINGS:
         return f"The run is too short for error bars: it had only {rings} rings. Run for longer."
+    model = json.loads(run.attrs["model"])
+    present = [h for h, count in enumerate(model["m"]) if count]
+    can_move = len(present) > 1 and sum(model["m"]) > model["capacity"] and Fraction(model["t"])
+    moved = run["current"].sum("replica").values > 0
+    if can_move and len(moved) == len(model["m"]) and not moved[present].all():
+        still = next(h for h in present if not moved[h])
+        return f"The run is too short for error bars: species {still} never moved. Run for longer."
     if by_spread:
         return ""
     if "correlation_time" not in run:

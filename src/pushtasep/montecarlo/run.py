@@ -48,6 +48,7 @@ if TYPE_CHECKING:
 
 _RINGS_PER_PIECE = 2048
 _DESK_BYTES = 2**20
+_LARGEST_BUDGET = 2**19  # bounds a call even if rings turn far slower than they have been
 
 
 def require_room(request: Request, threads: object, frame_bytes: int = 0) -> None:
@@ -55,7 +56,7 @@ def require_room(request: Request, threads: object, frame_bytes: int = 0) -> Non
     sector = request.parameters.sector
     densities = 8 * sector.length * (sector.n + 1) * request.density * (1 + 2 * request.errors)
     ring = sector.slots * (4 if can_pack(sector) else 12) + 16 * sector.n + 512
-    probes = 8 * PROBES * (sector.n + 1 + 3 * min(sector.n, 50)) * request.errors
+    probes = 8 * PROBES * (sector.n + 1 + 2 * min(sector.n, 50)) * request.errors
     shared = 32 * sector.length + 12 * sector.slots * min(read_threads(threads), request.replicas)
     if isinstance(request.initial, str) and request.initial == "stationary":
         shared += sampling_bytes(request.parameters, 1)
@@ -92,7 +93,7 @@ class Run:
             "sums": densities,
             "integrals": densities * request.errors,
             "scatter": densities * request.errors,
-            "probes": PROBES * (rules.species + 3 * len(rules.members)) * request.errors,
+            "probes": PROBES * (rules.species + 2 * len(rules.members)) * request.errors,
         }
         self._state = Replicas(
             indexes=rows(count, rules.nodes * len(rules.members), np.int64),
@@ -177,10 +178,10 @@ class Run:
             dataset["density"] = profile, _compact(arrays["sums"].view(float), shape)
         if request.errors:
             probes = arrays["probes"].reshape(request.replicas, PROBES, -1)
-            flux, counts = probes[..., : rules.species], probes[..., rules.species :]
+            flux, waves = probes[..., : rules.species], probes[..., rules.species :]
             errors = flux_error(flux) / exposure
             dataset["current_error"] = ("replica", "species"), errors
-            slowest = correlation_time(flux, counts) * request.time / PROBES
+            slowest = correlation_time(flux, waves) * request.time / PROBES
             dataset["correlation_time"] = "replica", np.maximum(slowest, self._slowest)
         if request.errors and request.density:
             scatter = _compact(arrays["scatter"], shape)
@@ -314,9 +315,9 @@ class _Worker:
                 if frames:
                     self._deliver(frames)
                 now = monotonic()
-                # The cap bounds a call even if rings turn out far slower than they have been.
-                pace = min(seconds / 20 / max(now - began, 1e-9), 4)
-                self._budget = min(int(self._budget * pace) + 1, 2**19)
+                if first < last and frames != max(len(self._desk.frames), 1):  # budget spent
+                    pace = min(seconds / 20 / max(now - began, 1e-9), 4)
+                    self._budget = min(int(self._budget * pace) + 1, _LARGEST_BUDGET)
                 if now >= deadline:
                     if first < last:
                         self._queue.append((first, last))

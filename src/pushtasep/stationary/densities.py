@@ -14,12 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from pushtasep import progress
 from pushtasep.algebra.kinds import Kind, Scalar, Value, export, wide_floats
-from pushtasep.algebra.reading import read_integer
 from pushtasep.algebra.rings import Ring
 from pushtasep.algebra.t_analogues import power
-from pushtasep.errors import ModelError
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.sector import Sector
+from pushtasep.lattice.sector import Sector, read_species
 from pushtasep.limits import require_memory, require_seconds
 from pushtasep.stationary.cavity import require_affordable, site_weights
 from pushtasep.stationary.partition import require_convergent, row_sizes, row_total, weight_unit
@@ -76,9 +74,7 @@ def occupation(parameters: Parameters, species: object = 1) -> Any:
     >>> occupation(Parameters.read(Sector((2, 2), capacity=2), t=1), 1)[0]
     (Fraction(1, 6), Fraction(2, 3), Fraction(1, 6))
     """
-    sector, h = parameters.sector, read_integer(species, "species", 0)
-    if h > sector.n:
-        raise ModelError(f"species = {h} is not in the model: it has the species 0 to {sector.n}")
+    sector, h = parameters.sector, read_species(parameters.sector, species)
     _require_table(parameters, sector.capacity + 1, "the table of occupations")
     k = sector.slots - sector.weaker[h]
     if k in (0, sector.slots):

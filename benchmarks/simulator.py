@@ -1,0 +1,98 @@
+"""The simulator beside plain_loop.c, and its threads, densities and memory. Needs gcc."""
+
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from harness import Report, peak_memory, timed
+
+from pushtasep import PushTASEP
+
+# L, l, n, t, the rings that the C loop is given, and the speed-up wanted.
+CASES = [
+    (9000, 1, 2, 0.5, 10**7, 1.5),
+    (9000, 3, 2, 0.5, 10**7, 1.5),
+    (10_000, 3, 4, 0.5, 5 * 10**6, 1.5),
+    (999_999, 3, 2, 0.5, 5 * 10**6, 1.5),
+    (9000, 3, 2, 0.99, 10**6, 4),
+    (9000, 3, 2, 1.0, 30_000, 100),
+    (999_999, 3, 2, 1.0, 300, 3000),
+]
+RINGS = 2 * 10**7
+
+
+def equal_shares(length, capacity, n, t):
+    return PushTASEP([length * capacity // (n + 1)] * (n + 1), capacity, t=t)
+
+
+def rings_per_second(model, rings=RINGS, replicas=1, clock=time.process_time, **options):
+    """Time whole calls of `simulate`, from a given stationary state."""
+    start, options = model.sample(seed=1)[0], {"density": False, "threads": 1, **options}
+    model.simulate(0.01, start, **options)  # compile
+    seconds, run = timed(
+        lambda: model.simulate(rings / model.length, start, None, replicas, 1, **options),
+        clock=clock,
+    )
+    return int(run["rings"].sum()) / seconds
+
+
+def against_c(report, program):
+    for length, capacity, n, t, rings, target in CASES:
+        line = [program, *map(str, (length, capacity, n, t, rings))]
+        plain = max(float(subprocess.check_output(line)) for _ in range(3))
+        model, case = (
+            equal_shares(length, capacity, n, t),
+            f"L, l, n, t = {length}, {capacity}, {n}, {t:g}",
+        )
+        ours, tracking = rings_per_second(model), rings_per_second(model, density=True)
+        report.row(case, f"{ours:.2g} rings/s over C's {plain:.2g}", ours / plain, at_least=target)
+        report.row(case, "time with densities over without", ours / tracking, at_most=1.5)
+
+
+def threads(report):
+    model = equal_shares(9000, 3, 2, 0.5)
+    one, two = (rings_per_second(model, RINGS, 2, time.perf_counter, threads=k) for k in (1, 2))
+    report.row("2 replicas of L = 9000", "two threads over one", two / one, at_least=1.7)
+
+
+def memory(report):
+    def peak(m, time, options="density=False"):
+        return peak_memory(
+            "from pushtasep import PushTASEP\n"
+            f"PushTASEP({m}, t=0.5).simulate({time}, seed=1, {options})"
+        )
+
+    slots, empty = 9 * 10**6, peak("[10] * 9", 1)
+    for options, results in (("density=False", 10), ("density=True", 10 + 72)):  # bytes a slot
+        used = (peak(f"[{slots // 9}] * 9", 1, options) - empty) / slots - results
+        report.row(
+            f"N = 9e6, n = 8, {options}", "bytes a slot beside the results", used, at_most=64
+        )
+    growth = peak("[3000] * 3", 10_000) / peak("[3000] * 3", 100)
+    report.row("a run 100 times as long", "peak memory over the short run's", growth, at_most=1.05)
+    distinct = peak("[1] * 10_000", 10) - peak("[1] * 100", 10)
+    report.row(
+        "n = N - 1 = 9999", "memory over an n-by-N table of bytes", distinct / 1e8, at_most=0.2
+    )
+
+
+def others(report):
+    for case, model, rings in [
+        ("t = 2, L, l, n = 9000, 3, 2", equal_shares(9000, 3, 2, 2.0), RINGS),
+        ("10 holes in 1e6 slots, t = 0.5", PushTASEP((10, 999_990), t=0.5), RINGS // 4),
+        ("n = N - 1 = 9999, t = 0.5", equal_shares(10_000, 1, 9999, 0.5), 10**6),
+    ]:
+        report.row(case, "rings/s", rings_per_second(model, rings))
+
+
+if __name__ == "__main__":
+    report = Report()
+    with tempfile.TemporaryDirectory() as folder:
+        program, source = Path(folder) / "plain_loop", Path(__file__).with_name("plain_loop.c")
+        subprocess.run(["gcc", "-O3", "-march=native", source, "-o", program, "-lm"], check=True)
+        against_c(report, program)
+    threads(report)
+    others(report)
+    memory(report)
+    report.finish()

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from scipy import signal
+from support import uneven
+
+from pushtasep import ModelError, PushTASEP
+from pushtasep.montecarlo.batches import integrated_time
+from pushtasep.montecarlo.estimates import summarize
+
+
+def test_the_integrated_time_of_an_autoregression():
+    noise = np.random.default_rng(1).normal(size=200_000)
+    series = np.column_stack([noise, signal.lfilter([1], [1, -0.8], noise), noise * 0 + 0.1])
+    assert integrated_time(series) == pytest.approx([1, 9, 0], rel=0.05)
+
+
+@pytest.mark.parametrize(("m", "capacity", "t"), [((2, 3, 1), 2, 0.4), ((8, 6, 6), 2, 2.5)])
+def test_each_replicas_error_bars_match_the_spread_of_many(m, capacity, t):
+    run = uneven(m, capacity, t, float).simulate(20_000, replicas=200, seed=1, errors=True)
+    for name in ("density", "current"):
+        claimed = np.sqrt((run[f"{name}_error"] ** 2).mean("replica"))
+        assert (claimed / run[name].std("replica")).values == pytest.approx(1, abs=0.2)
+    assert sum(bool(summarize(run.isel(replica=[r])).too_short) for r in range(40)) == 0
+
+
+@pytest.mark.parametrize("time", [30, 300, 3000])
+def test_a_run_shorter_than_the_slowest_wave_is_called_short(time):
+    model = PushTASEP((300, 300), capacity=1, t=0.3)
+    run = model.simulate(time, replicas=20, seed=2, density=False, errors=True)
+    summaries = [summarize(run.isel(replica=[r])) for r in range(20)]
+    assert all(summary.too_short for summary in summaries)
+    assert "too short" in summaries[0].attrs["warning"]
+    assert not summarize(run).too_short
+
+
+def test_a_site_that_has_hardly_rung_makes_a_run_short():
+    model = PushTASEP((3, 1), t=0.5, x=(1, 1e9, 1, 1e9))
+    assert summarize(model.simulate(10_000, seed=1, errors=True)).too_short
+
+
+def test_a_species_that_never_moved_makes_a_run_short():
+    summary = summarize(PushTASEP((4, 1, 1), 2, t=1e-12).simulate(1000, replicas=8, seed=1))
+    assert summary.too_short
+    assert "never moved" in summary.attrs["warning"]
+
+
+def test_a_run_without_errors_claims_none():
+    model = PushTASEP((3, 3), t=0.5)
+    summary = summarize(model.simulate(1000, "packed", seed=1))
+    assert summary.too_short
+    assert summary.current_error.isnull().all()
+    assert "errors=True" in summary.attrs["warning"]
+    assert "initial state" in summary.attrs["warning"]
+    assert summarize(model.simulate(0, replicas=9, errors=True)).too_short
+    with pytest.raises(ModelError, match="dataset of `simulate`"):
+        summarize(model.sample())

@@ -1,0 +1,128 @@
+import numpy as np
+import pytest
+from montecarlo.laws import FAILS, FITS, content, p_value, tally
+from support import SMALL_SECTORS, uneven
+
+from pushtasep import ModelError, PushTASEP, TooLargeError
+from pushtasep.montecarlo import sampler
+
+SECTORS = [*SMALL_SECTORS, ((2, 0, 2, 2, 0), 2), ((1, 2, 2, 2), 1), ((4, 0), 2)]
+
+
+@pytest.mark.parametrize("t", [0, 0.4, 1, 2.5])
+@pytest.mark.parametrize(("m", "capacity"), SECTORS)
+def test_samples_have_the_stationary_law(m, capacity, t):
+    model = uneven(m, capacity, t)
+    assert p_value(tally(model, model.sample(40_000, seed=1)), model.stationary().to_numpy()) > FITS
+
+
+@pytest.mark.parametrize(("m", "capacity"), [((2, 2, 1), 1), ((1, 2, 2, 1), 2), ((2, 3, 1, 3), 3)])
+@pytest.mark.parametrize(("t", "wrong_t"), [(0.4, 0.5), (1, 1.3), (2.5, 0.4)])
+def test_the_test_rejects_another_t(m, capacity, t, wrong_t):
+    model, wrong = uneven(m, capacity, t, float), uneven(m, capacity, wrong_t, float)
+    counts = tally(model, model.sample(200_000, seed=1))
+    assert p_value(counts, model.stationary().to_numpy()) > FITS
+    assert p_value(counts, wrong.stationary().to_numpy()) < FAILS
+
+
+@pytest.mark.parametrize(
+    ("m", "capacity", "t", "x"),
+    [
+        ((3, 2, 2), 1, 0.5, 1),
+        ((4, 3, 3), 2, 3.0, 7),
+        ((3, 2, 3), 2, 0.5, (1e-12, 1e12, 2e12, 3e-12)),
+        ((4, 2, 3), 3, 1e12, (1, 2, 1e12)),
+        ((4, 2, 3), 3, 1e-200, (1, 2, 3)),
+        ((2, 2, 2), 2, 1 - 1e-15, (1, 2, 3)),
+        ((13, 8, 7), 14, 0.9, (1, 2)),
+    ],
+)
+def test_equal_and_extreme_parameters(m, capacity, t, x):
+    model = PushTASEP(m, capacity, t=t, x=x)
+    assert p_value(tally(model, model.sample(40_000, seed=2)), model.stationary().to_numpy()) > FITS
+
+
+@pytest.mark.parametrize(
+    ("length", "capacity", "t", "spread"),
+    [
+        (10_000, 3, 0.5, 1),
+        (10_001, 1, 2.0, 28),
+        (3000, 2, 1.0, 3),
+        (30, 200, 1.02, 1),
+        (999, 4, 0.0, 2),
+    ],
+)
+def test_long_rings_have_the_closed_form_densities(length, capacity, t, spread):
+    slots, size = length * capacity, 100
+    x = np.exp(np.linspace(-spread, spread, length))
+    model = PushTASEP((slots - slots // 2 - slots // 5, slots // 2, slots // 5), capacity, t=t, x=x)
+    counts = content(model.sample(size, seed=3), 2)
+    assert (counts.sum(axis=1) == model.m).all()
+    cuts = np.arange(0, length, length // 10)
+    blocks = np.add.reduceat(counts, cuts, axis=1)
+    error = np.sqrt(blocks.var(axis=0) / size) + 1 / size
+
+    def worst(model):
+        return abs((blocks.mean(axis=0) - np.add.reduceat(model.density(), cuts)) / error).max()
+
+    assert worst(model) < 4.5
+    assert worst(PushTASEP(model.m, capacity, t=t, x=x**1.3)) > 8
+
+
+@pytest.mark.parametrize("t", [0.5, 0.9995, 1.1])
+def test_correlations_on_a_long_ring_are_those_of_the_dynamics(t):
+    model = PushTASEP((3000, 1500, 1500), capacity=2, t=t)
+
+    def neighbours(states):
+        counts = content(states, 2)
+        pairs = np.einsum("rja,rjb->rab", counts, np.roll(counts, -1, axis=1))
+        return pairs.mean(axis=0), pairs.var(axis=0) / len(pairs)
+
+    run = model.simulate(20, replicas=100, seed=4, density=False)
+    (before, a), (after, b) = neighbours(run.state[:, 0]), neighbours(run.state[:, 1])
+    assert abs((before - after) / np.sqrt(a + b)).max() < 4
+    if t == 0.5:
+        assert abs((before - after.T) / np.sqrt(a + b)).max() > 10
+
+
+def test_a_sample_depends_on_the_seed_and_its_index_alone(monkeypatch):
+    model = uneven((30, 20, 20, 20), 3, 2.5, float)
+    states = model.sample(50, seed=5, threads=1)
+    assert len({state.tobytes() for state in states}) == 50
+    assert not (states == model.sample(50, seed=6)).all(axis=(1, 2)).any()
+    assert (model.sample(1) != model.sample(1)).any()
+    monkeypatch.setattr(sampler, "_BLOCK_SLOTS", 300)
+    assert (model.sample(20, seed=5, threads=2) == states[:20]).all()
+
+
+def test_more_species_than_a_byte_holds():
+    states = PushTASEP([1] * 300, capacity=3, t=0.5).sample(2, seed=1)
+    assert (np.sort(states.reshape(2, -1)) == np.arange(300)).all()
+
+
+def test_no_samples():
+    assert PushTASEP((2, 2), t=1).sample(0).shape == (0, 4, 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"size": -1}, "size = -1"),
+        ({"size": 1.5}, "whole number"),
+        ({"seed": -1}, "seed = -1"),
+        ({"seed": 2**63}, "below 2"),
+        ({"threads": 0}, "threads = 0"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(ModelError, match=message):
+        PushTASEP((2, 2), t=1).sample(**arguments)
+
+
+def test_refusals():
+    with pytest.raises(ModelError, match="symbolic"):
+        PushTASEP((2, 2)).sample()
+    with pytest.raises(TooLargeError, match="fewer states"):
+        PushTASEP((2, 2), t=1).sample(10**15)
+    with pytest.raises(TooLargeError, match="memory"):
+        PushTASEP((10**14, 10**14), t=1).sample()
