@@ -118,6 +118,7 @@ def test_pickling(t):
         (lambda: oscillator(t=0)[2] * oscillator(t=0)[1], "no normal form"),
         (lambda: oscillator(3, copies=2), "no oscillator 3"),
         (lambda: oscillator(t="half"), "no symbol"),
+        (lambda: oscillator()[0] * None, "not a real number"),
         (lambda: oscillator()[0] ** -1, "at least 0"),
     ],
 )

@@ -29,7 +29,7 @@ def test_json(cli):
     done = cli("verify --up-to 4 -l 2 --only tpk,conj:pp --only ze --mode symbolic --format json")
     result = json.loads(done.out)
     assert (result["mode"], result["passed"], result["sectors"]) == ("symbolic", True, 7)
-    assert [row["passed"] for row in result["rows"]] == [7, 7, 7]
+    assert [row["passed"] for row in result["rows"]] == [7, 7, 5]
 
 
 def test_latex_to_a_file_and_a_state_for_a_sector(cli, tmp_path):

@@ -115,3 +115,10 @@ def test_bad_input():
         PushTASEP((40, 30, 30), t=0.5).trace([0] * 40 + [1] * 30 + [2] * 30)
     with pytest.raises(TooLargeError):
         PushTASEP.from_state([0, 5000]).trace([0, 5000])
+
+
+def test_the_cyclic_shift_of_ex_sst_lowers_the_index_of_x():
+    model = PushTASEP((2, 3, 1), 2, x="symbolic")
+    first, shifted = model.trace("12,11,00"), model.trace("11,00,12")
+    assert shifted == first.subs(x1="x3", x2="x1", x3="x2")
+    assert shifted != first.subs(x1="x2", x2="x3", x3="x1")

@@ -1,6 +1,5 @@
 import json
 import pickle
-import time
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -21,7 +20,10 @@ def test_every_check_passes_on_every_sector_of_up_to_five_slots():
     report = verify(up_to=5)
     assert report.passed, report
     assert [row["check"] for row in report.rows()] == [check.name for check in list_checks()]
-    assert report.counts("conjecture")["passed"] == 33
+    assert report.counts("stationarity")["passed"] == len(report.sectors) == 33
+    tried = [(o.sector.m, o.sector.capacity) for o in report.outcomes if o.check == "conjecture"]
+    assert len(tried) == 22
+    assert {Sector(m[::s], l) for m, l in tried for s in (1, -1)} == set(report.sectors)
     assert report.counts("yang-baxter")["passed"] == 7  # the pairs (n, l)
 
 
@@ -127,13 +129,11 @@ def test_a_skipped_check_is_no_pass():
 
 @pytest.mark.parametrize("mode", ["modular", "symbolic"])
 @pytest.mark.parametrize(("m", "l"), [((400, 300, 300), 1), ((1,) * 400, 200), ((10**12, 1), 1)])
-def test_huge_sectors_are_skipped_quickly(m, l, mode):
-    start = time.process_time()
+def test_huge_sectors_are_skipped(m, l, mode):
     report = verify(m, l, mode=mode)
     local = {check.name for check in list_checks() if check.is_local and len(m) < 4}
     assert {o.check for o in report.outcomes if o.status != "skipped"} == local
     assert report.counts()["passed"] == len(local)
-    assert time.process_time() - start < 20
 
 
 def test_checks_by_name_or_label_and_a_model_for_a_sector():

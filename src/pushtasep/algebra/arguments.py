@@ -13,8 +13,8 @@ from pushtasep.algebra.rational_function import RationalFunction, symbol
 from pushtasep.algebra.reading import read_number
 from pushtasep.errors import ModelError
 
-# Longer than any symbol that text may use, so it is nobody's parameter.
-_APPROACH = "approaching"
+SYMBOLS = "[a-z][0-9]*"  # that text may use
+APPROACH = "approaching"  # stands for t in a limit; too long to be one of those
 
 Formula = Callable[[Scalar, list[Scalar]], list[Scalar]]
 
@@ -28,7 +28,7 @@ def read_argument(value: object, name: str) -> Scalar:
         return value
     if value is None or (isinstance(value, str) and value.strip().lower() == "symbolic"):
         return symbol(name)
-    return read_number(value, name, "[a-z][0-9]*")
+    return read_number(value, name, SYMBOLS)
 
 
 def working_arguments(**given: object) -> list[Scalar]:
@@ -54,12 +54,12 @@ def evaluate_exactly(
     except ZeroDivisionError:
         if kind is Kind.MODULAR:
             raise
-    near, *rest = lift([symbol(_APPROACH), *others])
+    near, *rest = lift([symbol(APPROACH), *others])
     try:
         functions = formula(near, rest)
     except ZeroDivisionError:
         raise ModelError(pole) from None
-    point = {_APPROACH: t}
+    point = {APPROACH: t}
     if not all(RationalFunction(f).denominator.subs(point) for f in functions):
         raise ModelError(pole)
     return [convert(RationalFunction(f).subs(point), kind, "the limit") for f in functions]

@@ -9,11 +9,11 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-from pushtasep.algebra.arguments import read_argument, working_arguments
+from pushtasep.algebra.arguments import SYMBOLS, read_argument, working_arguments
 from pushtasep.algebra.kinds import Scalar, Value, export, format_value, kind_of, lift, wide_floats
 from pushtasep.algebra.notation import SYNTAXES
 from pushtasep.algebra.rational_function import RationalFunction
-from pushtasep.algebra.reading import read_integer
+from pushtasep.algebra.reading import read_integer, read_number
 from pushtasep.algebra.t_analogues import power
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.limits import require_memory, require_seconds
@@ -220,7 +220,7 @@ class OscillatorOperator:
     def _paired(self, other: object) -> tuple[OscillatorOperator, OscillatorOperator]:
         """Return both operands as operators of one kind."""
         if not isinstance(other, OscillatorOperator):
-            value = other if type(other) is int else read_argument(other, "c")
+            value = read_number(other, "the scalar", SYMBOLS)
             t, value = lift([export(self._t), value])
             other = OscillatorOperator({(ONE,) * self._copies: value}, self._copies, t)
         t, other_t = lift([export(self._t), export(other._t)])

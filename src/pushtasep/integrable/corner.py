@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from pushtasep.algebra.arguments import working_arguments
+from pushtasep.algebra.arguments import APPROACH, working_arguments
 from pushtasep.algebra.kinds import Scalar, export, lift, wide_floats
 from pushtasep.algebra.oscillators import LOWER, ONE, RAISE, Factor, K, Monomial, OscillatorOperator
 from pushtasep.algebra.rational_function import RationalFunction, symbol
@@ -66,10 +66,10 @@ def corner_transfer_matrix(
     if t or len(particles) < 2:
         return _fused(particles, n, z, t)
     # At t = 0 the reordering of a product divides by t, although the result may not.
-    near, far = lift([symbol("approaching"), export(z)])
+    near, far = lift([symbol(APPROACH), export(z)])
     terms = _fused(particles, n, far, near).terms()
     try:
-        values = [RationalFunction(value).subs(approaching=0) for value in terms.values()]
+        values = [RationalFunction(value).subs({APPROACH: 0}) for value in terms.values()]
     except ModelError:
         raise ModelError(
             "at t = 0 this operator has no normal form, since k a- = a- k/t: keep t symbolic"

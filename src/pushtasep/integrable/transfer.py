@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from pushtasep.algebra.arguments import evaluate_exactly
-from pushtasep.algebra.kinds import Kind, Scalar, Value, export, kind_of, wide_floats
+from pushtasep.algebra.kinds import Kind, Scalar, Value, export, kind_of, lift, wide_floats
 from pushtasep.algebra.sparse import export_matrix
 from pushtasep.algebra.t_analogues import elementary, power
 from pushtasep.integrable.carrier_paths import CarrierPaths
@@ -32,7 +32,7 @@ _SAMPLED_STATES = 3
 def transfer_matrix(parameters: Parameters, k: object, z: object = "z") -> Any:
     """Return T^k(z) of `tke`, as T[to, from]."""
     sector, k = parameters.sector, read_k(k, parameters.sector.n)
-    require_listable(sector, _ONE_STATE)
+    _require_carriers(sector, k, require_listable(sector, _ONE_STATE))
     t, x, (z,) = parameters.working(read_extra(parameters, z, "z"))
     return export_matrix(_columns(sector, k, t, x, z), power(t, 0))
 
@@ -41,7 +41,7 @@ def transfer_matrix(parameters: Parameters, k: object, z: object = "z") -> Any:
 def transfer_derivative(parameters: Parameters, k: object) -> Any:
     """Return the derivative of T^k(z) at z = 0."""
     sector, k = parameters.sector, read_k(k, parameters.sector.n)
-    require_listable(sector, _ONE_STATE)
+    _require_carriers(sector, k, require_listable(sector, _ONE_STATE))
     t, x, _ = parameters.working()
     return export_matrix(_columns(sector, k, t, x, None), power(t, 0))
 
@@ -60,15 +60,20 @@ def transfer_action(parameters: Parameters, k: object, z: object, state: StateLi
 def transfer_eigenvalue(parameters: Parameters, k: object, z: object = "z") -> Value:
     """Return Lambda^k(z) of `Lam`."""
     sector, k = parameters.sector, read_k(k, parameters.sector.n)
-    t, x, (z,) = parameters.working(read_extra(parameters, z, "z"))
+    distinct = parameters.given_x or parameters.x
+    t, z, *x = lift([parameters.t, read_extra(parameters, z, "z"), *distinct])
     words = _words(sector, k, t, x, z)
     require_memory(32 * words, "the eigenvalue")
-    require_seconds(sector.length * (2e-6 + 1e-8 * words), "the eigenvalue")
+    require_seconds((len(x) + 100) * (2e-6 + 1e-8 * words), "the eigenvalue")
     one, powers = power(t, 0), [t**count for count in sector.weaker[1:]]
-    shifted = z * t**sector.capacity
+
+    def vacuum(y: Scalar) -> Scalar:
+        return math.prod(1 - y / value for value in x) ** (sector.length // len(x))
+
     return export(
-        elementary(k - 1, powers, one) * math.prod(1 - shifted / value for value in x)
-        + elementary(k, powers, one) * math.prod(1 - z / value for value in x)
+        elementary(k - 1, powers, one) * vacuum(z * t**sector.capacity)
+        + elementary(k, powers, one) * vacuum(z),
+        "the eigenvalue",
     )
 
 
@@ -77,22 +82,26 @@ def markov_from_transfer(parameters: Parameters) -> Any:
     """Return the alternating sum `Hc`; at t = 1, where D_m vanishes, its limit."""
     sector = parameters.sector
     size = require_listable(sector)
+    _require_carriers(sector, (sector.n + 1) // 2, size)
     t, x, _ = parameters.working()
     places: list[tuple[int, int]] = []
 
     def entries(t: Scalar, x: list[Scalar]) -> list[Scalar]:
         scale = 1 / math.prod(1 - t**count for count in (sector.capacity, *sector.weaker[1:]))
         rings = -sum(1 / value for value in x) / scale
-        sums = {(j, j): rings for j in range(size)}
+        sums: dict[tuple[int, int], Scalar] = {}
+        # The costliest k comes first, so that a refusal comes at once.
         for k in sorted(range(sector.n + 2), key=lambda k: abs(2 * k - sector.n - 1)):
             for j, column in enumerate(_columns(sector, k, t, x, None, sector.n + 2)):
                 for i, value in column.items():
                     sums[i, j] = sums.get((i, j), 0) + (value if k % 2 else -value)
+        for j in range(size):
+            sums[j, j] = sums.get((j, j), 0) + rings
         places[:] = sums
         return [value * scale for value in sums.values()]
 
-    columns: Columns = [{} for _ in range(size)]
     values = evaluate_exactly(entries, t, x, "the alternating sum has no limit at this t")
+    columns: Columns = [{} for _ in range(size)]
     for (i, j), value in zip(places, values, strict=True):
         columns[j][i] = value
     return export_matrix(columns, power(t, 0))
@@ -102,7 +111,6 @@ def _columns(
     sector: Sector, k: int, t: Scalar, x: Sequence[Scalar], z: Scalar | None, repeats: int = 1
 ) -> Columns:
     size = sector.size
-    _require_carriers(sector, k, size * repeats)
     sampled = [sector[size * i // 7].sites for i in range(1, 2 * _SAMPLED_STATES, 2)]
     paths = _affordable_paths(sector, k, t, x, z, sampled, size * repeats)
     position = {sites: i for i, sites in enumerate(site_tuples(sector.m, sector.capacity))}

@@ -120,8 +120,8 @@ def trace_seconds(m: Sequence[int], states: float, kind: Kind, symbolic_x: bool 
         words = sum(_log_binomial(sum(m[: h + 1]) + strong, m[h]) for h in range(top))
         reached = min(reached, words) + choices
         fresh = min(reached, slots * math.log(5) + math.log(top))
-        seconds += 3e-6 * math.exp(min(reached, 200)) + 1e-7 * slots * math.exp(min(fresh, 200))
-        seconds += 2e-6 * slots * math.exp(min(reached - choices, 200))
+        seconds += 6e-6 * math.exp(min(reached, 200)) + 3e-7 * slots * math.exp(min(fresh, 200))
+        seconds += 4e-6 * slots * math.exp(min(reached - choices, 200))
         monomials += choices
     degree = 1 + sum(h * h * count for h, count in enumerate(m)) * slots / 100
     if kind is Kind.SYMBOLIC:
@@ -139,7 +139,11 @@ def require_traceable(m: Sequence[int], states: float, kind: Kind, symbolic_x: b
         )
     seconds = trace_seconds(m, states, kind, symbolic_x)
     require_seconds(seconds, "the sum over the five-vertex model", advice)
-    require_memory(2e6 * seconds, "the sum over the five-vertex model", advice)
+    require_memory(
+        (6e6 if kind is Kind.SYMBOLIC else 2e6) * seconds,
+        "the sum over the five-vertex model",
+        advice,
+    )
 
 
 def _log_binomial(n: int, k: int) -> float:

@@ -165,7 +165,7 @@ _CHECKS = (
         "The literal traces equal the weights of the layer recursion",
         weight_checks.matrix_product,
         costs.matrix_product,
-        standing="not in the paper",
+        standing="not stated",
     ),
     Check(
         "plethysm",
@@ -195,6 +195,7 @@ _CHECKS = (
         weight_checks.conjecture,
         costs.conjecture,
         standing="conjectured",
+        _is_mirrored=True,
     ),
 )
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pushtasep.algebra.kinds import Scalar
+from pushtasep.lattice.sector import Sector
 from pushtasep.verification.point import Point
 
 
@@ -52,7 +53,15 @@ class Check:
     _seconds: Callable[[Point], float] = field(repr=False)
     standing: str = "proved"
     is_local: bool = False
+    _is_mirrored: bool = field(default=False, repr=False)  # one identity for m and m reversed
     _symbols: str = field(default="t x", repr=False)  # x and the like stand for x1, x2, ...
+
+    def _case(self, sector: Sector) -> Hashable:
+        """Name what is checked on a sector; sectors with the same case need one run."""
+        if self.is_local:
+            return self.name, sector.n, sector.capacity
+        m = min(sector.m, sector.m[::-1]) if self._is_mirrored else sector.m
+        return self.name, m, sector.capacity
 
 
 def by_state(

@@ -14,8 +14,7 @@ from pushtasep.lattice.sector import Sector
 from pushtasep.stationary.cost import compiled_cost, plain_cost
 from pushtasep.stationary.partition import row_sizes, value_size
 from pushtasep.stationary.trace import trace_seconds
-from pushtasep.verification.point import Point
-from pushtasep.verification.weight_checks import TRACED_SLOTS
+from pushtasep.verification.point import PLAIN_SLOTS, Point, is_compiled
 
 
 def rates(point: Point) -> float:
@@ -55,7 +54,7 @@ def left_eigenvector(point: Point) -> float:
     paths = sector.size * min(
         3 * sector.size, (1 + sector.n * sector.capacity / 2) ** sector.length
     )
-    each = 4e-5 + 1e-6 * 2.0**sector.length if point.symbolic else 5e-8
+    each = 1e-4 + 1e-6 * 2.0**sector.length if point.symbolic else 5e-8
     return paths * each + _vertices(point) + sector.size * (sector.n + 2) * 1e-5
 
 
@@ -97,9 +96,7 @@ def conjecture(point: Point) -> float:
         point.parameters,
         Point(Sector(sector.m[::-1], sector.capacity), point.symbolic).parameters,
     )
-    if point.symbolic or sector.slots <= TRACED_SLOTS:
-        return 2 * sum(map(_layers, both)) + traces(point) * (sector.slots <= TRACED_SLOTS)
-    return sum(compiled_cost(parameters, single=False)[0] for parameters in both)
+    return 2 * sum(map(_layers, both)) + (traces(point) if sector.slots <= PLAIN_SLOTS else 0)
 
 
 def r_matrices(point: Point) -> float:
@@ -138,7 +135,7 @@ def _vertices(point: Point) -> float:
 
 
 def _layers(parameters: Parameters) -> float:
-    return plain_cost(parameters, single=False)[0]
+    return (compiled_cost if is_compiled(parameters) else plain_cost)(parameters, single=False)[0]
 
 
 def _terms(point: Point) -> float:

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from flint import nmod
 
-from pushtasep.algebra.kinds import PRIME, Scalar, lift
+from pushtasep.algebra.kinds import PRIME, Kind, Scalar, lift
 from pushtasep.algebra.rational_function import symbol
 from pushtasep.dynamics import markov
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state import State
 from pushtasep.stationary import law, trace
+
+# Past this size all checks use the compiled recursion, so the traces test the very code on
+# which the conjecture's far reach rests.
+PLAIN_SLOTS = 6
 
 
 class Point:
@@ -85,14 +88,21 @@ class Point:
         return literal_traces(self.parameters)
 
 
+def is_compiled(parameters: Parameters) -> bool:
+    """Say whether the checks take these weights from the compiled kernels."""
+    return parameters.kind is Kind.MODULAR and parameters.sector.slots > PLAIN_SLOTS
+
+
 def layer_weights(parameters: Parameters) -> list[Scalar]:
     """Return the weights of a sector by the layer recursion."""
+    if is_compiled(parameters):
+        return [nmod(value, PRIME) for value in law.modular_weights(parameters).tolist()]
     return list(law.weights(parameters).values())
 
 
 def literal_traces(parameters: Parameters) -> list[Scalar]:
     """Return the traces of a sector."""
     sector, (t, x, (one,)) = parameters.sector, parameters.working(1)
-    sites: Sequence[Any] = [state.sites for state in sector]
+    sites = [state.sites for state in sector]
     above, below = trace.traces(sector.m, sites, t, x, [one] * math.comb(sector.n, 2))
     return [value / below for value in above]

@@ -85,20 +85,24 @@ class Outcome:
 class VerificationReport:
     """The outcomes of `verify`, the smallest sectors first. It is true only if all passed.
 
+    There is an outcome for each *case*, a check on a sector. Where several sectors give a
+    check the same identity, as m and m reversed do for the conjecture, the first stands for all.
+
     Examples
     --------
     >>> from pushtasep.verification.run import verify
-    >>> report = verify(up_to=4, only="conj:pp", mode="symbolic")
+    >>> report = verify(up_to=4, only="tpk", mode="symbolic")
     >>> report.passed, report.counts()
     (True, {'passed': 18, 'skipped': 0, 'crashed': 0, 'failed': 0})
     >>> print(report.conclusion)
-    All 18 cases passed, on 18 sectors, in symbols: each is proved for its sector.
+    All 18 cases passed, covering 18 sectors, in symbols: each is proved for its sector.
     """
 
     mode: str
     seed: int | None
     points: int
     checks: tuple[Check, ...]
+    sectors: tuple[Sector, ...]
     outcomes: tuple[Outcome, ...]
 
     @property
@@ -118,7 +122,7 @@ class VerificationReport:
     @property
     def conclusion(self) -> str:
         """One sentence: how many cases passed, and what that shows."""
-        counts, sectors = self.counts(), len({outcome.sector for outcome in self.outcomes})
+        counts, sectors = self.counts(), len(self.sectors)
         tally = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
         if self.passed:
             tally = (
@@ -130,7 +134,7 @@ class VerificationReport:
             if self.mode == "modular"
             else f"in symbols: each {'' if self.passed else 'pass '}is proved for its sector"
         )
-        return f"{tally}, on {sectors:,} sector{'s' * (sectors > 1)}, {method}."
+        return f"{tally}, covering {sectors:,} sector{'s' * (sectors > 1)}, {method}."
 
     def counts(self, check: str | None = None) -> dict[str, int]:
         """Count the outcomes of each status, for the check of this name or for all.
@@ -199,7 +203,7 @@ class VerificationReport:
             "seed": self.seed,
             "points": self.points,
             "prime": str(PRIME) if self.mode == "modular" else None,
-            "sectors": len({outcome.sector for outcome in self.outcomes}),
+            "sectors": len(self.sectors),
             "passed": self.passed,
             "not_passed": [plain(o) for o in self.outcomes if o.status != "passed"],
         }

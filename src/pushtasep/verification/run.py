@@ -81,7 +81,7 @@ def verify(
     check              result  in the paper
     main-theorem       passed  proved
     right-eigenvector  passed  assumed for 2 <= k <= n
-    All 2 cases passed, on 1 sector, in symbols: each is proved for its sector.
+    All 2 cases passed, covering 1 sector, in symbols: each is proved for its sector.
     """
     checks = chosen_checks(only)
     if mode not in ("modular", "symbolic"):
@@ -96,12 +96,13 @@ def verify(
     if executor is not None and not hasattr(executor, "submit"):
         raise ModelError(f"executor = {excerpt(executor)} must be a concurrent.futures.Executor")
     settings = (symbolic, seed, 1 if symbolic else points, seconds, get_limits())
-    jobs, shapes = [], set()
-    for sector in chosen_sectors(m, capacity, up_to, max_states):
-        is_new = (sector.n, sector.capacity) not in shapes
-        shapes.add((sector.n, sector.capacity))
-        if names := tuple(check.name for check in checks if is_new or not check.is_local):
+    sectors = chosen_sectors(m, capacity, up_to, max_states)
+    jobs, seen = [], set()
+    for sector in sectors:
+        cases = {check._case(sector): check.name for check in checks}
+        if names := tuple(name for case, name in cases.items() if case not in seen):
             jobs.append(_Job(sector, names, *settings))
+        seen.update(cases)
     outcomes: list[Outcome] = []
     with (
         task("Checks", sum(len(job.names) for job in jobs)) as advance,
@@ -111,8 +112,8 @@ def verify(
             outcomes.append(outcome)
             advance(1)
     if symbolic:
-        return VerificationReport("symbolic", None, 0, checks, tuple(outcomes))
-    return VerificationReport("modular", seed, points, checks, tuple(outcomes))
+        return VerificationReport("symbolic", None, 0, checks, tuple(sectors), tuple(outcomes))
+    return VerificationReport("modular", seed, points, checks, tuple(sectors), tuple(outcomes))
 
 
 def _all_outcomes(jobs: Sequence[_Job], executor: Executor | None) -> Generator[Outcome]:

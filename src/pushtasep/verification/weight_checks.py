@@ -18,9 +18,13 @@ from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state import State
 from pushtasep.stationary import law, partition
 from pushtasep.verification.claims import Claim, by_state
-from pushtasep.verification.point import Point, layer_weights, literal_traces
-
-TRACED_SLOTS = 6  # up to here the conjecture has the literal trace on its left side
+from pushtasep.verification.point import (
+    PLAIN_SLOTS,
+    Point,
+    is_compiled,
+    layer_weights,
+    literal_traces,
+)
 
 
 def matrix_product(point: Point) -> Iterator[Claim]:
@@ -63,15 +67,14 @@ def conjugation(point: Point) -> Iterator[Claim]:
 
 
 def conjecture(point: Point) -> Iterator[Claim]:
-    """Check `conj:pp`, with the layer recursion in the conjugate sector."""
+    """Check `conj:pp` by the layer recursion; in a small sector the left side is the trace."""
     sector, (mirror, factor) = point.sector, _conjugate(point.parameters)
-    is_small = sector.slots <= TRACED_SLOTS
-    if not (point.symbolic or is_small):
+    if is_compiled(mirror):
         yield from _compiled_conjecture(point, mirror, factor)
         return
     weights = dict(zip(mirror.sector, layer_weights(mirror), strict=True))
     images = (State([[sector.n - h for h in site] for site in state]) for state in point.states)
-    left = point.traces if is_small else point.weights
+    left = point.traces if sector.slots <= PLAIN_SLOTS else point.weights
     yield from by_state("conj:pp", point, left, (factor * weights[image] for image in images))
 
 
