@@ -1,0 +1,138 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from pushtasep import PushTASEP, plot, save, sweep
+from pushtasep.cli.plot import Picture
+
+MODEL = "-m 2,3,1 -l 2 -t 1/2 -x 1,2,3"
+MARKS = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF", "gif": b"GIF8", "tex": b"\\document"}
+PICTURES = [
+    ("state --state '|12,00,01>'", "svg"),
+    ("state -m 5000,5000 -t 2", "pdf"),
+    ("state --state 12,00,01", "tex"),
+    (f"spacetime {MODEL} --time 5 --initial packed --sites 2,3", "pdf"),
+    (f"animation {MODEL} --time 5 --frames 3 --fps 2", "gif"),
+    (f"density {MODEL} --time 5 --replicas 8 --species 1,2", "png"),
+    ("current -m 2,3,1 -l 2 --t-values 0,1/2,2 --time 5", "svg"),
+    ("relaxation --state 12,00,01 -t 2 --time 3", "png"),
+    (f"spectrum {MODEL} --count 4", "png"),
+    ("graph -m 2,1 -x symbolic", "png"),
+    ("path --state 012,114,033 --target 011,124,033", "png"),
+    ("path --state 012,114,033 --target 011,124,033 -t 0.5", "tex"),
+    (f"queue {MODEL}", "png"),
+]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def run():
+    model = PushTASEP((4, 3, 3), capacity=2, t=0.5)
+    dataset = model.simulate(20, times=[0, 10, 20], replicas=2, seed=1)
+    save(dataset, "run.nc")
+    return dataset
+
+
+def test_every_picture_has_a_command_and_a_test():
+    tested = {line.split()[0] for line, _ in PICTURES}
+    assert tested == set(Picture) == set(plot.__all__) - {"tikz"}
+
+
+@pytest.mark.parametrize(("line", "kind"), PICTURES)
+def test_a_picture_is_written_in_the_format_of_its_name(cli, folder, line, kind):
+    outcome = cli(f"plot {line} --dpi 40 -o out.{kind}")
+    assert (outcome.status, outcome.out) == (0, "")
+    assert (folder / f"out.{kind}").read_bytes().startswith(MARKS[kind])
+    assert os.listdir() == [f"out.{kind}"]
+
+
+def test_the_seed_that_is_shown_repeats_the_picture(cli, folder):
+    line = "plot queue -m 9,4,4,3 -t 0.5 --dpi 40"
+    seed = cli(f"{line} -o a.png").err.split()[-1]
+    assert cli(f"{line} -o b.png --seed {seed}").err == ""
+    assert (folder / "a.png").read_bytes() == (folder / "b.png").read_bytes()
+
+
+def test_replicas_and_frames_are_counted_from_1(cli, folder, run):
+    assert cli("plot state run.nc --replica 2 --frame 1 -o a.tex").status == 0
+    assert (folder / "a.tex").read_text() == plot.tikz(run.state[1, 0], standalone=True)
+
+
+def test_sites_are_counted_from_1_and_state_is_the_start(cli, monkeypatch):
+    drawn, spacetime = [], plot.spacetime
+
+    def spy(source, time=None, initial=None, seed=None, sites=None):
+        drawn.append((str(initial), sites))
+        return spacetime(source, time, initial=initial, sites=sites)
+
+    monkeypatch.setattr(plot, "spacetime", spy)
+    cli("plot spacetime --state 12,00,01 -t 1 --time 1 --sites 2,3 --dpi 40 -o a.png")
+    assert drawn == [("12,00,01", range(1, 3))]
+
+
+def test_a_sweep_is_drawn_whole_or_at_a_point(cli):
+    grid = {"t": ["1/3", 2], "m": [[2, 2], [3, 1]]}
+    sweep({"compute": ["current", "density"], "grid": grid}, "out", workers=1)
+    assert cli("plot current out --dpi 40 -o a.png").status == 0
+    assert cli("plot density out --at t=1/3 --at 'm = 3, 1' --dpi 40 -o b.png").status == 0
+    assert "--at 'm=2,2'" in cli("plot density out --at t=2 -o c.png").err
+    assert "no t = '5'" in cli("plot density out --at t=5 -o c.png").err
+    assert "(m, t)" in cli("plot density out --at q=5 -o c.png").err
+    assert "does not vary t" in cli("plot current out --at t=2 -o c.png").err
+
+
+def test_a_file_is_kept_unless_forced_and_checked_before_the_work(cli, folder):
+    (folder / "a.png").write_text("mine")
+    assert "--force" in cli("plot spacetime -m 500,500 -t 1 --time 1e12 -o a.png").err
+    assert cli("plot graph -m 9,9 -o a.png --force").status == 2
+    assert (folder / "a.png").read_text() == "mine"
+    assert cli("plot state --state 1,0 --dpi 40 -o a.png --force").status == 0
+    assert (folder / "a.png").read_bytes().startswith(MARKS["png"])
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"spectrum {MODEL} -o a.tex", ".png or .svg or .pdf"),
+        (f"animation {MODEL} --time 1 -o a.png", ".gif"),
+        (f"spectrum {MODEL} --time 3 -o a.png", "--time is no option"),
+        (f"density {MODEL} --t-values 1,2 -o a.png", "--t-values is no option"),
+        (f"current {MODEL} -o a.png", "varies t"),
+        (f"density {MODEL} --sites 3,1 -o a.png", "FIRST,LAST"),
+        (f"density {MODEL} --dpi 1e6 -o a.png", "at most"),
+        (f"density {MODEL} --at t=1 -o a.png", "sweep"),
+        (f"density {MODEL} -o nowhere/a.png", "folder does not exist"),
+        (f"path {MODEL} -o a.png", "needs a state"),
+        ("path --state 1,0 -o a.tex", "--target"),
+        ("state --state 1,0 -m 2,1 -o a.png", "not in the sector"),
+        ("state -m 2,1 -o a.png", "give t"),
+        ("state run.nc -t 1 -o a.png", "not both"),
+        ("state run.nc --replica 0 -o a.png", "at least 1"),
+        ("spacetime run.nc --time 3 -o a.png", "time would have no effect"),
+        ("spacetime absent.nc -o a.png", "absent.nc"),
+        ("density -o a.png", "give a sector"),
+    ],
+)
+def test_bad_input_gives_one_message_and_no_file(cli, run, line, message):
+    outcome = cli(f"plot {line}")
+    assert outcome.status == 2
+    assert message in outcome.err
+    assert outcome.err.count("\n") == 1
+    assert os.listdir() == ["run.nc"]
+
+
+def test_the_command_needs_no_display_and_leaves_pyplot_alone():
+    script = (
+        "import sys; from pushtasep.cli.main import main;"
+        "print(main('plot state --state 1,0 -o a.png'.split()), 'matplotlib.pyplot' in sys.modules)"
+    )
+    env = {**os.environ, "MPLBACKEND": "TkAgg", "DISPLAY": ""}
+    done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
+    assert done.stdout.split() == ["0", "False"]
