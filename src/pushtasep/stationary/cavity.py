@@ -7,6 +7,8 @@ ring again and again finds them for all sites at once, with no subtraction and n
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpz_poly
@@ -32,7 +34,7 @@ def require_affordable(parameters: Parameters, rows: Sequence[int], what: str) -
     require_seconds(2e-6 * sector.slots * len(rows), what, _ADVICE)
     seconds = 0.0
     for k in rows:
-        size, terms = value_size(parameters, [k]), 2 + min(k, sector.slots - k)
+        size, terms = _words(parameters, k), 2 + min(k, sector.slots - k)
         values = (sector.capacity + 1) * (1 if alike else sector.length)
         require_memory((100 + 8 * size) * (6 * terms + 2 * values * len(rows)), what, _ADVICE)
         if parameters.kind is Kind.EXACT:
@@ -41,6 +43,15 @@ def require_affordable(parameters: Parameters, rows: Sequence[int], what: str) -
             seconds += 2 * sector.slots * terms * (3e-7 + 1e-8 * size) + 1e-5 * values * size
         seconds += 1e-6 * sector.capacity**3 * (parameters.t != 1) / 12
     require_seconds(seconds, what, _ADVICE)
+
+
+def _words(parameters: Parameters, k: int) -> float:
+    """Estimate the machine words in one weight."""
+    if parameters.kind is not Kind.EXACT or parameters.is_homogeneous:
+        return value_size(parameters, [k])
+    bits = sum(max(x.numerator, x.denominator).bit_length() for x in parameters.x)
+    plain = replace(parameters, given_x=(Fraction(1),))
+    return value_size(plain, [k]) + bits * parameters.sector.capacity / 64
 
 
 def site_weights(parameters: Parameters, ring: Ring, k: int) -> tuple[list[list[Scalar]], Scalar]:
@@ -53,7 +64,14 @@ def site_weights(parameters: Parameters, ring: Ring, k: int) -> tuple[list[list[
     factors, l = site_factors(ring, sector, k), sector.capacity
     distinct = ring.x[:1] if alike else ring.x
     sites = [[f * power(x, c) for c, f in enumerate(factors)] for x in distinct]
-    absorb = _absorb_integers if ring.kind is Kind.EXACT else _absorb
+    absorb, unit = _absorb, ring.one
+    if ring.kind is Kind.EXACT and not alike:
+        # Each site clears its own denominator: a common one makes every number L times as long.
+        parts = [(x.numerator, x.denominator) for x in parameters.x]
+        sites = [[f * a**c * b ** (l - c) for c, f in enumerate(factors)] for a, b in parts]
+        unit = ring.scale
+    if ring.kind is Kind.EXACT:
+        absorb = _absorb_integers
     nothing = [ring.one * 0] * (0 if alike and l == 1 else k + 1) + [ring.one]
     rests: Iterator[Series]
     if alike and l == 1:  # three binomial coefficients, without their common factor
@@ -69,7 +87,7 @@ def site_weights(parameters: Parameters, ring: Ring, k: int) -> tuple[list[list[
             rest = rest + [ring.one * 0] * (l + 2 - len(rest))
             weights.append([site[r] * rest[r + 1] for r in range(l + 1)])
             report(1)
-    return weights, sum(site[r] * rest[r] for r in range(l + 1))
+    return weights, unit * sum(site[r] * rest[r] for r in range(l + 1))
 
 
 def _rests(
