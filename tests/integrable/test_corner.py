@@ -67,6 +67,11 @@ def test_fusion_is_the_sum_over_orders_of_abi(n, l):
         assert A(site, n) == sum(terms)
 
 
+def test_neighbouring_orders_differ_by_a_factor_t():
+    for weak, strong in tableaux(3, 2, strict=True):
+        assert A(weak, 3) * A(strong, 3, t * z) == t * A(strong, 3) * A(weak, 3, t * z)
+
+
 @pytest.mark.parametrize("value", [0, Fraction(1, 3), 1, 3])
 def test_numbers_agree_with_substitution(value):
     for site in tableaux(2, 3):

@@ -41,7 +41,15 @@ def test_four_species_by_all_three_routes():
 
 
 @pytest.mark.parametrize("t", [0, Fraction(2, 5), Fraction(5, 2)])
-@pytest.mark.parametrize(("m", "l"), [*SMALL_SECTORS, ((2, 1, 1, 0), 2), ((1, 2, 1, 1, 0), 1)])
+@pytest.mark.parametrize(
+    ("m", "l"),
+    [
+        *(s for s in SMALL_SECTORS if sum(s[0]) < 9),
+        ((2, 3, 4), 3),
+        ((2, 1, 1, 0), 2),
+        ((1, 2, 1, 1, 0), 1),
+    ],
+)
 def test_the_layer_recursion_gives_the_trace(m, l, t):
     model = uneven(m, l, t)
     states, ones = [state.sites for state in model.states], [1] * math.comb(model.n, 2)

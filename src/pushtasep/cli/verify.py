@@ -11,6 +11,8 @@ from pushtasep.cli.options import ModelOptions, text_option
 from pushtasep.cli.output import Format, OutputOptions, say
 from pushtasep.errors import ModelError
 
+_SHORT_COLUMNS = ("check", "result", "passed", "skipped", "in_the_paper")
+
 
 class Mode(StrEnum):
     """The numbers in which the two sides are compared."""
@@ -20,7 +22,7 @@ class Mode(StrEnum):
 
 
 def verify(
-    out: OutputOptions,
+    *,
     m: Annotated[str | None, text_option("-m", metavar="LIST", help="One sector: 2,3,1.")] = None,
     capacity: Annotated[
         str | None,
@@ -61,6 +63,7 @@ def verify(
     workers: Annotated[
         int | None, Option("--workers", metavar="N", min=1, help="Use N local processes.")
     ] = None,
+    out: OutputOptions,
 ) -> None:
     """Check the paper's statements, or hunt for a counterexample.
 
@@ -83,13 +86,14 @@ def verify(
     given.update(only=only or None, mode=mode.value, seed=seed, points=points, budget=budget)
     with _executor(scheduler, workers) as executor:
         report = run.verify(**given, executor=executor)
-    rows = [tuple(row.values()) for row in report.rows()]
-    out.write(Table("verify", None, COLUMNS, rows, details=report.to_dict()))
+    # A table on standard output is for people: it is narrower, and the sentences follow it.
+    for_people = out.output is None and out.format in (None, Format.TABLE)
+    columns = _SHORT_COLUMNS if for_people else COLUMNS
+    rows = [[row[name] for name in columns] for row in report.rows()]
+    out.write(Table("verify", None, columns, rows, details=report.to_dict()))
     sys.stdout.flush()
-    # These lines belong to a table for people, and would break the other formats.
-    tell = print if out.output is None and out.format in (None, Format.TABLE) else say
     for line in (*report.problems(), report.conclusion):
-        tell(line)
+        (print if for_people else say)(line)
     counts = report.counts()
     if counts["failed"] or counts["crashed"]:
         raise Exit(1)

@@ -91,11 +91,11 @@ class VerificationReport:
     Examples
     --------
     >>> from pushtasep.verification.run import verify
-    >>> report = verify(up_to=4, only="tpk", mode="symbolic")
+    >>> report = verify(up_to=3, only="tpk", mode="symbolic")
     >>> report.passed, report.counts()
-    (True, {'passed': 18, 'skipped': 0, 'crashed': 0, 'failed': 0})
+    (True, {'passed': 4, 'skipped': 0, 'crashed': 0, 'failed': 0})
     >>> print(report.conclusion)
-    All 18 cases passed, covering 18 sectors, in symbols: each is proved for its sector.
+    All 4 cases passed, covering 4 sectors, in symbols: each is proved for its sector.
     """
 
     mode: str

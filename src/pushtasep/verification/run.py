@@ -97,7 +97,8 @@ def verify(
         raise ModelError(f"executor = {excerpt(executor)} must be a concurrent.futures.Executor")
     settings = (symbolic, seed, 1 if symbolic else points, seconds, get_limits())
     sectors = chosen_sectors(m, capacity, up_to, max_states)
-    jobs, seen = [], set()
+    jobs: list[_Job] = []
+    seen: set[object] = set()
     for sector in sectors:
         cases = {check._case(sector): check.name for check in checks}
         if names := tuple(name for case, name in cases.items() if case not in seen):
