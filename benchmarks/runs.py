@@ -37,7 +37,8 @@ def checkpoint_cost(report, folder):
 def streaming_memory(report, folder):
     def peak(frames):
         return peak_memory(
-            "import numpy, pushtasep; pushtasep.record(pushtasep.PushTASEP((50_000,) * 2, t=0.5), 1, "
+            "import numpy, pushtasep; model = pushtasep.PushTASEP((50_000,) * 2, t=0.5)\n"
+            "pushtasep.record(model, 1, "
             f"times=numpy.linspace(0, 1, {frames}), output={str(folder / 'a.nc')!r}, force=True)"
         )
 
