@@ -82,9 +82,8 @@ def markov_entries(states, t, x):
                 entries[target, source] += rate
             return
         around = [*range(site + 1, len(ring)), *range(site + 1)]
-        for (j, i), chance in choose(
-            [(j, i) for j in around for i, g in enumerate(ring[j]) if g < h]
-        ):
+        weaker = [(j, i) for j in around for i, g in enumerate(ring[j]) if g < h]
+        for (j, i), chance in choose(weaker):
             content = tuple(sorted((*ring[j][:i], h, *ring[j][i + 1 :])))
             push([*ring[:j], content, *ring[j + 1 :]], ring[j][i], j, origin, rate * chance, source)
 

@@ -9,7 +9,7 @@ from PIL import Image
 from pushtasep import PushTASEP, plot
 
 
-def save(figure: Figure, name: str, colours: int = 64) -> None:
+def save(figure: Figure, name: str, colours: int) -> None:
     """Save a figure with few colours, which keeps the file small."""
     figure.savefig(buffer := BytesIO(), format="png", dpi=100, bbox_inches="tight")
     image = Image.open(buffer).convert("RGB")
@@ -20,9 +20,10 @@ def save(figure: Figure, name: str, colours: int = 64) -> None:
 
 def main() -> None:
     figure, ax = pyplot.subplots(figsize=(9, 4.2), layout="constrained")
-    long_ring = PushTASEP((6000, 1300, 1300, 1400), t=0.3)
-    plot.spacetime(long_ring, 2400, initial="packed", seed=1, ax=ax)
-    save(figure, "spacetime.png")
+    long_ring = PushTASEP((4000, *[1000] * 6), t=0.3)
+    plot.spacetime(long_ring, 800, initial="packed", seed=1, ax=ax)
+    ax.set_title("Six species spread from a packed start: 10,000 sites, t = 0.3")
+    save(figure, "spacetime.png", 96)
 
     small = PushTASEP((2, 3, 1), capacity=2, t=0.5, x=(1, 2, 3))
     slow_site = PushTASEP((20, 12, 8), capacity=2, t=0.5, x="1*9,5,1*10")

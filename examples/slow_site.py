@@ -11,7 +11,7 @@ LENGTH, SLOW = 41, 20  # arrays count sites from 0
 def main() -> None:
     rates = [0.2 if site == SLOW else 1.0 for site in range(LENGTH)]
     model = PushTASEP((42, 25, 15), capacity=2, t=0.5, rates=rates)
-    run = model.simulate(1000, replicas=16, seed=1)
+    run = model.simulate(500, replicas=64, seed=1)
     estimate, exact = summarize(run), model.density()
 
     print("site  species  simulated          exact")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from pushtasep.algebra.kinds import Value, format_value
 from pushtasep.dynamics import classes, markov, paths, push_rule, rates
+from pushtasep.dynamics.paths import Path
 from pushtasep.errors import excerpt
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
@@ -139,7 +140,7 @@ class PushTASEP:
         """
         return rates.rate(self._parameters, state, target)
 
-    def paths(self, state: StateLike, site: int | None = None) -> list[paths.Path]:
+    def paths(self, state: StateLike, site: int | None = None) -> list[Path]:
         """List the weighted paths of `ss:cd` that enter at `site` (from 0), or at any site.
 
         >>> model = PushTASEP.from_state("12,00,01")
@@ -148,7 +149,7 @@ class PushTASEP:
         """
         return paths.paths(self._parameters, state, site)
 
-    def path(self, state: StateLike, target: StateLike) -> paths.Path:
+    def path(self, state: StateLike, target: StateLike) -> Path:
         """Return the one path that turns `state` into the different state `target`.
 
         >>> PushTASEP.from_state("12,00,01").path("12,00,01", "12,01,00").site

@@ -88,6 +88,13 @@ def test_a_sweep_is_drawn_whole_or_at_a_point(cli):
     assert "does not vary t" in cli("plot current out --at t=2 -o c.png").err
 
 
+def test_json_stands_for_its_model_unless_that_would_drop_a_run(cli):
+    cli(f"current {MODEL} -o exact.json")
+    cli(f"simulate {MODEL} --time 10 -o run.json")
+    assert cli("plot density exact.json --dpi 40 -o a.png").status == 0
+    assert "save it as .nc" in cli("plot density run.json -o b.png").err
+
+
 def test_a_file_is_kept_unless_forced_and_checked_before_the_work(cli, folder):
     (folder / "a.png").write_text("mine")
     assert "--force" in cli("plot spacetime -m 500,500 -t 1 --time 1e12 -o a.png").err
@@ -112,6 +119,7 @@ def test_a_file_is_kept_unless_forced_and_checked_before_the_work(cli, folder):
         (f"path {MODEL} -o a.png", "needs a state"),
         ("path --state 1,0 -o a.tex", "--target"),
         ("state --state 1,0 -m 2,1 -o a.png", "not in the sector"),
+        ("state --state 1,0 -t -1 -o a.png", "negative"),
         ("state -m 2,1 -o a.png", "give t"),
         ("state run.nc -t 1 -o a.png", "not both"),
         ("state run.nc --replica 0 -o a.png", "at least 1"),

@@ -73,7 +73,6 @@ def test_a_disk_that_fills_under_the_result_keeps_the_finished_run(tmp_path):
 
     line = "simulate -m 2,2 -t 0.5 --time 100 --checkpoint c -o run.nc"
     command = [sys.executable, "-m", "pushtasep", *line.split()]
-    PushTASEP((2, 2), t=0.5).simulate(1, errors=True)  # so that no kernel is left to be cached
     failed = subprocess.run(command, cwd=tmp_path, preexec_fn=fill_disk, capture_output=True)
     assert (failed.returncode, failed.stderr) == (
         2,
@@ -109,7 +108,10 @@ def test_a_recording_larger_than_memory_streams(tmp_path):
     ("change", "message"),
     [
         ({"model": PushTASEP((2, 2), t=0.25)}, "t is 0.5 there and 0.25 here"),
-        ({"model": PushTASEP((3, 1), t=0.5)}, r"m is \[2, 2\] there and \[3, 1\] here"),
+        (
+            {"model": PushTASEP((3, 1), t=0.5), "initial": None},
+            r"m is \[2, 2\] there and \[3, 1\] here",
+        ),
         ({"model": PushTASEP((2, 2), t=0.5, x=2)}, "x is 1.0 there and 2.0 here"),
         ({"time": 3, "times": [0, 2]}, "time is 2.0 there and 3.0 here"),
         ({"times": [0, 1]}, "value 2 of times is 2.0 there and 1.0 here"),

@@ -93,7 +93,7 @@ def test_files_of_format_1_still_open():
 def test_nothing_is_overwritten_without_force(tmp_path):
     path = tmp_path / "z.json"
     save(Fraction(1, 2), path)
-    with pytest.raises(ModelError, match="exists.*force"):
+    with pytest.raises(ModelError, match=r"exists.*force"):
         save(Fraction(1, 3), path)
     assert load(path) == Fraction(1, 2)
     save(Fraction(1, 3), path, force=True)
@@ -163,7 +163,7 @@ def test_a_newer_format_is_named(tmp_path):
     text = (DATA / "format-1" / "law.json").read_text()
     (tmp_path / "b.json").write_text(text.replace('"format_version": 1', '"format_version": 2'))
     for path in tmp_path.iterdir():
-        with pytest.raises(ModelError, match="format version 2.*upgrade"):
+        with pytest.raises(ModelError, match=r"format version 2.*upgrade"):
             load(path)
 
 

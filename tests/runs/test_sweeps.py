@@ -78,7 +78,7 @@ def test_an_unseeded_study_keeps_its_seed_and_another_study_needs_force(tmp_path
     study = {"compute": "sample", "m": [20, 20], "t": 0.5}
     first = sweep(study, tmp_path, workers=1)
     assert sweep(study, tmp_path, workers=1).identical(first)
-    with pytest.raises(ModelError, match="other replicas.*force"):
+    with pytest.raises(ModelError, match=r"other replicas.*force"):
         sweep({**study, "replicas": 2}, tmp_path)
     wider = sweep({**study, "replicas": 2}, tmp_path, workers=1, force=True)
     assert wider.isel(replica=[0]).equals(first)

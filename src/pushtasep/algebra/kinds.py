@@ -59,7 +59,7 @@ def kind_of(values: Iterable[Scalar]) -> Kind:
     return Kind.FLOAT if any(issubclass(t, float | Decimal) for t in types) else Kind.EXACT
 
 
-def convert(value: Scalar, kind: Kind, what: str) -> Value:
+def convert(value: Scalar, kind: Kind, what: str) -> Scalar:
     """Bring a value, or what `read_number` returned, to `kind`."""
     if kind is Kind.FLOAT:
         return to_float(value, what)

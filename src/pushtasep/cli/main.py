@@ -80,6 +80,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (ModelError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("error: the machine ran out of memory: try a smaller problem", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         return 130
     return 0

@@ -121,7 +121,7 @@ _Limits = Annotated[
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Spread a command's option groups into options, and add --limit and the progress bars."""
     groups: dict[str, Any] = {}
-    parameters = []
+    parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(function, eval_str=True).parameters.values():
         if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(
             parameter.annotation

@@ -49,8 +49,12 @@ def number_tables(t: Scalar, count: int) -> Numbers:
         powers.append(powers[-1] * s)
     inverses = [1 / value if value else value for value in integers]
     modular = kind_of([t]) is Kind.MODULAR
-    tables = (as_array(table, modular) for table in (powers, integers, inverses))
-    return Numbers(*tables, mirrored)  # type: ignore[call-arg,arg-type]
+    return Numbers(
+        as_array(powers, modular),
+        as_array(integers, modular),
+        as_array(inverses, modular),
+        mirrored,
+    )
 
 
 def most_moves(m: Counts, length: int, size: int) -> int:

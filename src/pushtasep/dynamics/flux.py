@@ -40,7 +40,7 @@ def float_currents(parameters: Parameters, law: NDArray[Any]) -> NDArray[np.floa
         totals += [
             flows @ ((moment[targets] - moment[sources]) % sector.length) for moment in moments
         ]
-    return totals / sector.length  # type: ignore[no-any-return]
+    return totals / sector.length
 
 
 def flux_scgf(parameters: Parameters, species: object, s: object) -> float:
@@ -79,7 +79,7 @@ def _moments(states: NDArray[Any], species: int) -> NDArray[np.int32]:
     moment = np.zeros(len(states), dtype=np.int64)
     for j in range(states.shape[1]):
         moment += j * np.count_nonzero(states[:, j] == species, axis=1)
-    return (moment % states.shape[1]).astype(np.int32)
+    return np.asarray(moment % states.shape[1], dtype=np.int32)
 
 
 def _blocks(parameters: Parameters) -> Iterator[tuple[int, tuple[NDArray[Any], ...]]]:

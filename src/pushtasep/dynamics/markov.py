@@ -7,7 +7,7 @@ from typing import Any
 
 from pushtasep.algebra.kinds import Kind, Scalar, wide_floats
 from pushtasep.algebra.sparse import export_matrix
-from pushtasep.dynamics.push_rule import PushRule, after, move_cost
+from pushtasep.dynamics.push_rule import PushRule, move_cost
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, require_listable, site_tuples
 from pushtasep.limits import require_memory, require_seconds
@@ -56,9 +56,8 @@ def plain_markov_matrix(parameters: Parameters) -> Any:
     columns: list[dict[int, Scalar]] = []
     with task("Markov matrix", len(position)) as advance:
         for sites, j in position.items():
-            column = {position[after(sites, moves)]: rate for moves, rate in rule.rates(sites)}
-            column[j] = -sum(column.values(), one * 0)
-            columns.append(column)
+            rates, leaving = rule.rates(sites)
+            columns.append({j: -leaving, **{position[new]: rate for new, rate in rates.items()}})
             advance(1)
     return export_matrix(columns, one)
 

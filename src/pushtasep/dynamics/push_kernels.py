@@ -130,4 +130,4 @@ def push_moves(
             used += 1
         ends[done] = used
         step(ranks, code, left, state)
-    return size  # type: ignore[no-any-return]
+    return size

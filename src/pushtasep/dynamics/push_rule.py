@@ -62,13 +62,19 @@ class PushRule:
         self._choices = (*self.sector.weaker, self.sector.capacity)
         self.total = self._skipped(0, self.sector.n + 2)
 
-    def rates(self, sites: Sites) -> Iterator[tuple[Moves, Scalar]]:
-        """Yield each move that changes the state, once, with its rate as a working scalar."""
-        ring = self.ring
-        for origin in range(len(sites)):
-            for moves, weight in self.outcomes(sites, origin).items():
-                if moves and weight:
-                    yield moves, ring.divide(weight * ring.scale, self.total * ring.x[origin])
+    def rates(self, sites: Sites) -> tuple[dict[Sites, Scalar], Scalar]:
+        """Return the rate to each other state, and their sum, as working scalars."""
+        ring, rates = self.ring, {}
+        leaving = ring.divide(ring.one * 0, ring.one)
+        for origin, x in enumerate(ring.x):
+            weights = {
+                m: w * ring.scale for m, w in self.outcomes(sites, origin).items() if m and w
+            }
+            if weights:
+                bottom = self.total * x
+                rates.update({after(sites, m): ring.divide(w, bottom) for m, w in weights.items()})
+                leaving += ring.divide(sum(weights.values()), bottom)
+        return rates, leaving
 
     def outcomes(self, sites: Sites, origin: int) -> dict[Moves, Scalar]:
         """Return the probability of each outcome of one ring, times `total`."""
@@ -112,8 +118,5 @@ def transitions(parameters: Parameters, state: StateLike) -> StateMap:
     seconds, size = move_cost(parameters)
     require_seconds(count * seconds, "listing the transitions of this state")
     require_memory(count * size, "the list of this state's transitions")
-    rates = {
-        trusted(after(sites, moves)): export(rate)
-        for moves, rate in PushRule(parameters).rates(sites)
-    }
-    return state_map(parameters, rates, "rate")
+    rates = PushRule(parameters).rates(sites)[0]
+    return state_map(parameters, {trusted(new): export(r) for new, r in rates.items()}, "rate")

@@ -34,7 +34,7 @@ def table_bytes(m: Counts, capacity: int) -> float:
     """Bound the memory that the tables of a sector take."""
     codes = math.prod(count + 1 for count in m[1:])
     contents = min(codes, math.comb(capacity + len(m) - 1, capacity))
-    return min(10**100, (8 * sum(m) // capacity + 2) * codes * (contents + 1))  # type: ignore[no-any-return]
+    return min(10**100, (8 * sum(m) // capacity + 2) * codes * (contents + 1))
 
 
 def site_contents(m: Counts, capacity: int) -> Contents:
@@ -73,4 +73,4 @@ def state_array(sector: Sector) -> NDArray[Any]:
     contents, ranks = sector_tables(sector.m, sector.capacity)
     species = np.arange(sector.n + 1, dtype=dtype)
     sites = [np.repeat(species, [sector.capacity - row[0], *row[1:]]) for row in contents.counts]
-    return np.array(sites)[list_states(contents, ranks)]
+    return np.asarray(np.array(sites)[list_states(contents, ranks)])

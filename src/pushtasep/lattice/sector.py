@@ -148,9 +148,9 @@ class Sector(Sequence[State]):
 
     def __len__(self) -> int:
         if log10_at_least(self.m, self.capacity) > 19 or self.size > sys.maxsize:
-            raise refusal("states", f"{self} has {_bound(self)}", "Use `.size` for the number.")
-        # list() asks for the length first, and would reserve room for all of it.
-        require_memory(8 * self.size, f"a list of the {self.size:,} states", "Use `.size`.")
+            raise TooLargeError(
+                f"{self} has {_bound(self)}, too many for len() or a list: use `.size`"
+            )
         return self.size
 
     def __bool__(self) -> bool:

@@ -18,6 +18,7 @@ _NAMES = {
     "rates": re.compile(r"(?<![a-z])rates?(?![a-z])|^1\s*/\s*x|^x\s*(\^|\*\*)\W*-1"),
     "x": re.compile(r"^x(_?[ij]|_?\d+)?(?![\w^*])"),
 }
+_INDEX_NAMES = ("site", "sites", "index", "i", "j", "")
 
 
 def read_x_file(path: PathLike) -> dict[str, list[Any]]:
@@ -68,25 +69,24 @@ def _meaning(cell: str) -> str | None:
 
 def _values(sheet: Sheet) -> tuple[str, list[str], Sequence[int]]:
     """Find the values among the cells; return their meaning, and the line of each."""
-    if not sheet.rows:
-        raise ModelError("it holds no numbers")
-    header, rows = _without_empty_columns(sheet)
-    width, titles = len(rows[0]), sheet.titles
-    if len(header) != width or len(" ".join(header).split()) > 4 * width:
-        header, titles = [], [*titles, " ".join(sheet.header)]
-    names = [_meaning(cell) for cell in header]
-    named = [i for i, name in enumerate(names) if name]
-    if len(rows) <= 2 and width > len(rows) and (len(named) != 1 or width == 1):
-        name, cells = _from_row(rows, {*names, _meaning(sheet.label)} - {None}, sheet.lines)
+    header, titles, height = sheet.header, sheet.titles, len(sheet.lines)
+    used = [*range(sheet.width)]
+    while len(used) > 1 and _is_empty(sheet, used[-1]):
+        used.pop()
+    while len(used) > 1 < height and _is_empty(sheet, used[0]):
+        used.pop(0)
+    is_title = len(" ".join(header).split()) > 4 * len(used)
+    if is_title or len(header) <= used[-1] or any(header[used[-1] + 1 :]):
+        header, titles = [], [*titles, " ".join(header)]
+    names = {i: name for i, cell in enumerate(header) if (name := _meaning(cell))}
+    if len({*names.values(), _meaning(sheet.label)} - {None}) > 1:
+        raise ModelError("it names both x and rates: keep one")
+    if height <= 2 and len(used) > height and len(names) != 1:
+        cells = _row(sheet, used)
         lines: Sequence[int] = [sheet.lines[-1]] * len(cells)
     else:
-        column = _column(rows, header, named, sheet.lines)
-        name, cells, lines = (
-            names[column] if names else None,
-            [r[column] for r in rows],
-            sheet.lines,
-        )
-    name = name or _meaning(sheet.label)
+        cells, lines = _column(sheet, used, header, list(names)), sheet.lines
+    name = next(iter(names.values()), None) or _meaning(sheet.label)
     for title in titles if name is None else ():
         if title.strip().lower() in ("rate", "rates", "1/x"):
             name = "rates"
@@ -98,75 +98,61 @@ def _values(sheet: Sheet) -> tuple[str, list[str], Sequence[int]]:
     return name or "x", cells, lines
 
 
-def _without_empty_columns(sheet: Sheet) -> tuple[list[str], list[list[str]]]:
-    """Pad the rows to one width, and drop the empty columns at the edges."""
-    header, rows = sheet.header, sheet.rows
-    widths = set(map(len, rows))
-    width = max(widths)
-    if len(widths) > 1:
-        rows = [row + [""] * (width - len(row)) for row in rows]
-
-    def is_empty(i: int) -> bool:
-        return not any(header[i : i + 1]) and not any(row[i] for row in rows)
-
-    first = 0
-    while width > 1 and is_empty(width - 1):
-        width -= 1
-    while first < width - 1 and len(rows) > 1 and is_empty(first):
-        first += 1
-    while len(header) > width and not header[-1]:
-        header = header[:-1]
-    if first or width < len(rows[0]):
-        rows = [row[first:width] for row in rows]
-    return header[first:], rows
+def _is_empty(sheet: Sheet, i: int) -> bool:
+    return not any(sheet.header[i : i + 1]) and not any(sheet.column(i))
 
 
-def _from_row(rows: list[list[str]], names: set[Any], lines: list[int]) -> tuple[Any, list[str]]:
-    """Read one row of values, perhaps with a row of sites above it."""
-    start = int(len(rows) == 2 and not rows[0][0])  # pandas numbers the row, too
-    if len(rows) == 2 and not is_index(rows[0][start:]):
-        raise ModelError(
-            f"lines {lines[0]} and {lines[1]} both hold several values: give one row or one column"
-        )
-    if len(names) > 1:
-        raise ModelError("it names both x and rates: keep one")
-    return next(iter(names), None), rows[-1][start:]
+def _row(sheet: Sheet, used: list[int]) -> list[str]:
+    """Return one row of values, which may have a row of sites above it."""
+    first, last = used[0], used[-1] + 1
+    if len(sheet.lines) == 2:
+        first += not sheet.cells[first]  # pandas numbers the row, too
+        if not is_index(sheet.cells[first:last]):
+            raise ModelError(
+                f"lines {sheet.lines[0]} and {sheet.lines[1]} both hold several values: give one "
+                "row or one column"
+            )
+    return sheet.cells[-sheet.width :][first:last]
 
 
-def _column(rows: list[list[str]], header: list[str], named: list[int], lines: list[int]) -> int:
+def _column(sheet: Sheet, used: list[int], header: list[str], named: list[int]) -> list[str]:
     """Choose the column of values, and make sure that an index beside it is in order."""
-    width = len(rows[0])
     if len(named) > 1:
         raise ModelError(f"its header names {' and '.join(header[i] for i in named)}: keep one")
-    if not named and width > 1:
-        if width == 2 and is_index([row[0] for row in rows]):
-            return 1
-        line = next(n for n, row in zip(lines, rows, strict=True) if any(row[1:]))
+    indices = [i for i in used if header and header[i].lower() in _INDEX_NAMES]
+    if not named and len(used) > 1 and not (len(used) == 2 and is_index(sheet.column(used[0]))):
+        line = next(n for n, cell in zip(sheet.lines, sheet.column(used[-1]), strict=True) if cell)
         raise ModelError(
             f"line {line} holds several cells, and no column is headed 'x' or 'rate', nor does "
             "the first of two count the sites"
         )
-    for i, cell in enumerate(header):
-        is_site = cell.lower() in ("site", "index", "i", "j", "")
-        if is_site and width > 1 and not is_index([row[i] for row in rows]):
+    chosen = named[0] if named else used[-1]
+    if chosen in indices and header[chosen]:
+        raise ModelError(f"it has a column {header[chosen]!r} but no column of x or of rates")
+    for i in indices:
+        if i != chosen and any(cells := sheet.column(i)) and not is_index(cells):
             raise ModelError(
                 f"column {i + 1} should count the sites from 0 or 1, in order and with none missing"
             )
-    return named[0] if named else 0
+    return sheet.column(chosen)
 
 
 def _numbers(cells: list[str], lines: Sequence[int]) -> list[Any]:
     """Turn the cells into positive numbers."""
-    joined = " ".join(cells)
+    joined = "\n".join(cells)
     if "," in joined and "." in joined:
-        line = next(n for n, cell in zip(lines, cells, strict=True) if "." in cell)
-        raise ModelError(f"line {line} has a decimal point where others have a decimal comma")
+        comma, point = (next(i for i, cell in enumerate(cells) if mark in cell) for mark in ",.")
+        raise ModelError(
+            f"line {lines[comma]} has {excerpt(cells[comma])}, with a comma, and line "
+            f"{lines[point]} has a decimal point: use one decimal mark, and none for thousands"
+        )
     # 1,250 alone could be a thousand and more; beside 0,5 or 1,25 it is a decimal.
-    if re.search(r"(?<!\d)0,|,\d(\d|\d{3,})?(?!\d)|,\d+[eE]", joined):
-        cells, joined = [cell.replace(",", ".") for cell in cells], joined.replace(",", ".")
-    if re.fullmatch(r"[0-9.eE+\- ]*", joined):
+    if "," in joined and re.search(r"(?<!\d)0,|,\d(\d|\d{3,})?(?!\d)|,\d+[eE]", joined):
+        joined = joined.replace(",", ".")
+        cells = joined.split("\n")
+    if joined.isascii() and "_" not in joined and "n" not in joined.lower():
         try:
-            values = list(map(float if re.search("[.eE]", joined) else int, cells))
+            values = list(map(float if "." in joined or "e" in joined.lower() else int, cells))
             if min(values) > 0 and max(values) < math.inf:
                 return values
         except ValueError:

@@ -1,4 +1,4 @@
-"""Checkpoints: a simulation's request and whole state, in one archive that is replaced atomically."""
+"""Checkpoints: a simulation's request and whole state, in one atomically replaced archive."""
 
 from __future__ import annotations
 

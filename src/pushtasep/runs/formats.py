@@ -36,10 +36,10 @@ def require_known(header: Any, path: PathLike) -> None:
     if not found.isdecimal() or int(found) < 1:
         raise damaged(path, f"its format version is {excerpt(found)}")
     if int(found) > FORMAT_VERSION:
+        writer = excerpt(str(header["pushtasep_version"]))
         raise ModelError(
             f"{shown(path)} has the format version {found}, and pushtasep {__version__} reads up "
-            f"to {FORMAT_VERSION}: upgrade to pushtasep {excerpt(str(header['pushtasep_version']))} "
-            "or newer"
+            f"to {FORMAT_VERSION}: upgrade to the version that wrote it, {writer}, or a newer one"
         )
 
 

@@ -52,7 +52,8 @@ def gather(
         place = task.place if task.replica is None else (*task.place, task.replica)
         for name, array in {} if task.key in failures else stored(task).items():
             part = array.astype(str).astype(object) if array.dtype.kind == "S" else array
-            whole[name][(*place, *map(slice, array.shape), ...)] = part
+            corner: Any = (*place, *map(slice, array.shape), ...)
+            whole[name][corner] = part
     dataset = xr.Dataset({name: (layout[name][0], whole[name]) for name in sorted(whole)})
     dataset["error"] = tuple(grid), errors
     counted = {name: np.arange(size) for name, size in dataset.sizes.items() if name not in grid}

@@ -157,7 +157,7 @@ def replay(
 def differences(first: xr.Dataset, second: xr.Dataset) -> list[str]:
     """Name the variables in which two datasets differ, reading a large one piece by piece."""
 
-    def same(a: xr.Variable, b: xr.Variable) -> bool:
+    def same(a: Any, b: Any) -> bool:
         if a.shape != b.shape or a.nbytes <= _PIECE_BYTES:
             return bool(a.equals(b))
         if len(a) == 1:

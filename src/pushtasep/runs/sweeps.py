@@ -126,9 +126,9 @@ class _Store:
         if study.seed is None:
             study = dataclasses.replace(study, seed=earlier.seed if earlier else read_seed(None))
         if earlier and earlier.to_json() != study.to_json() and self.result.exists() and not force:
-            changed = [key for key, value in vars(study).items() if value != vars(earlier)[key]]
+            changed = [key for key, v in vars(study).items() if str(v) != str(vars(earlier)[key])]
             raise ModelError(
-                f"{shown(self.result)} is of a study with other {' and '.join(changed) or 'order'}: "
+                f"{shown(self.result)} is of a study with other {' and '.join(changed)}: "
                 "choose another output, or replace it with --force (force=True), which reuses "
                 "the tasks that both share"
             )

@@ -1,6 +1,7 @@
 """What the layer recursion will cost, so that the right engine runs or the work is refused.
 
-The rates are fitted to the sectors of benchmarks/exact.py, and are good to a factor of a few.
+The rates were fitted on one core, over sectors of one to nine species and capacities up to 30,
+and are good to a factor of about five.
 """
 
 from __future__ import annotations
@@ -13,24 +14,29 @@ from pushtasep.stationary.exact import has_rotations
 from pushtasep.stationary.layers import layer_counts
 from pushtasep.stationary.partition import row_sizes, value_size
 
-_ADVICE = "`sample` draws from the stationary law of a ring of any size."
+_ADVICE = (
+    "Even one probability sums over this sector, which has the weakest species merged with the "
+    "0s. `sample` draws from the stationary law of a ring of any size."
+)
 
 
 def plain_cost(parameters: Parameters, single: bool) -> tuple[float, float]:
     """Estimate seconds and bytes in Python, for the whole sector or a single state."""
     sector, rows = parameters.sector, row_sizes(parameters.sector)
-    share = 1 / sector.length if has_rotations(parameters) else 1.0
+    is_symbolic = parameters.kind is Kind.SYMBOLIC
+    kept = 1 / sector.length if has_rotations(parameters) else 1.0
+    share = min(kept, 2 / sector.length) if parameters.kind is Kind.EXACT else kept
     layers, seconds, memory = _layers(sector, single), 0.0, 0.0
     for r, (states, steps) in enumerate(layers):
+        is_last = r == len(layers) - 1
         words = value_size(parameters, rows[: r + 1])
-        if parameters.kind in (Kind.SYMBOLIC, Kind.EXACT):
-            # The pushes raise the degree in t beyond that of the rows' totals.
-            words *= 1 + r * rows[r] / (4 if parameters.kind is Kind.SYMBOLIC else 40)
-        one_shape = single and r == len(layers) - 1
-        work = steps * (1 if one_shape else share)
-        seconds += (work + states) * (8e-7 + 1e-8 * sector.length) + work * 1e-9 * words
-        stored = states * (share if r == len(layers) - 1 else 1)
-        memory = max(memory, states * (400 + 16 * sector.length) + 4 * stored * words)
+        if is_symbolic:  # pushes raise the degree in t, and a state has few of Z's monomials
+            words *= (1 + r * rows[r] / 4) / 10
+        work = steps * (1 if single and is_last else share)
+        seconds += states * (1e-5 + 1e-6 * sector.length)
+        seconds += work * ((4e-6 if is_symbolic else 1e-6) + 2e-9 * words)
+        stored = states * (kept if is_last else 1)
+        memory = max(memory, states * (400 + 16 * sector.length) + 8 * stored * words)
     return seconds, memory
 
 
@@ -56,7 +62,7 @@ def _layers(sector: Sector, single: bool) -> list[tuple[float, float]]:
         k, queued = sum(counts[1:]), min(counts[0], sum(counts[2:]))
         one_shape = single and counts is rows[-1]
         shapes, states = (1.0, 1.0) if one_shape else (count((counts[0], k)), count(counts))
-        splits = (1 + 0.12 * (l - 1) * (len(counts) - 2)) ** min(length - 1, queued)
+        splits = (1 + 0.12 * (l - 1)) ** min((len(counts) - 2) * min(length, queued), 2 * queued)
         pushes = 1 + min(length, k) * (len(counts) - 2) ** 1.5
         layers.append((states, shapes * above * splits * pushes))
         above = states

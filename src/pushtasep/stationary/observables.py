@@ -65,16 +65,17 @@ def expectation(parameters: Parameters, function: Callable[[State], object]) -> 
         raise ModelError(f"{excerpt(function)} is not a function: give one that takes a State")
 
     def value(state: State) -> Scalar:
-        result = function(state)
+        result: Any = function(state)
         is_truth = type(result).__name__ == "bool"  # Python's or NumPy's
-        return read_number(int(result) if is_truth else result, "the function's value", ".*")  # type: ignore[call-overload]
+        return read_number(int(result) if is_truth else result, "the function's value", ".*")
 
     shares: dict[tuple[type, Scalar], Scalar] = defaultdict(int)
+    mean: Callable[[Scalar], Scalar]
     if parameters.kind is Kind.FLOAT:
         mean, pairs = float, stationary(parameters).items()
     else:
         recursion = checked_recursion(parameters)
-        mean, pairs = recursion.normaliser(), zip(parameters.sector, recursion.raw(), strict=True)  # type: ignore[assignment]
+        mean, pairs = recursion.normaliser(), zip(parameters.sector, recursion.raw(), strict=True)
     with task("Expectation", parameters.sector.size) as advance:
         for state, weight in pairs:
             result = value(state)
@@ -82,7 +83,7 @@ def expectation(parameters: Parameters, function: Callable[[State], object]) -> 
             advance(1)
     kind = kind_of([parameters.t, *(result for _, result in shares)])
     terms: list[Any] = [
-        convert(result, kind, "the function's value") * convert(mean(share), kind, "a probability")  # type: ignore[operator]
+        convert(result, kind, "the function's value") * convert(mean(share), kind, "a probability")
         for (_, result), share in shares.items()
     ]
     return math.fsum(terms) if kind is Kind.FLOAT else export(sum(terms))
@@ -123,7 +124,7 @@ def _float_correlation(parameters: Parameters, a: int, b: int, connected: bool) 
     law, states = stationary(parameters).to_numpy(), state_array(parameters.sector)
     step = max(1, _BLOCK // parameters.sector.slots)
 
-    def blocks() -> Iterator[tuple[Any, Any, Any]]:
+    def blocks() -> Iterator[tuple[Any, ...]]:
         for start in range(0, len(law), step):
             some = states[start : start + step]
             yield law[start : start + step], *((some == h).sum(axis=2, dtype=float) for h in (a, b))

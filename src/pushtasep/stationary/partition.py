@@ -102,7 +102,7 @@ def value_size(parameters: Parameters, rows: Sequence[int]) -> float:
     if parameters.kind is Kind.EXACT:
         ring = Ring(t, x[:1] if parameters.is_homogeneous else x)
         x_bits, t_bits = max(ring.x).bit_length() + 1, max(ring.p, ring.q).bit_length()
-        return 1.0 + (sum(rows) * x_bits + t_degree * t_bits) / 64
+        return 1.0 + int(sum(rows) * x_bits + t_degree * t_bits) / 64
     logarithm = math.log1p(t_degree * bool(t.symbols)) + math.log1p(sum(rows) / 30)
     symbols = len({name for value in set(x) for name in value.symbols} - {"t"})
     if symbols:
