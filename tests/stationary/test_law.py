@@ -156,3 +156,15 @@ def test_symbolic_work_is_refused_long_before_the_limit_on_states():
         PushTASEP((4, 4, 4, 4), 2, x="symbolic").stationary()
     with pytest.raises(TooLargeError):
         PushTASEP((400, 300, 300), x="symbolic").partition_function()
+
+
+@pytest.mark.parametrize(
+    ("m", "capacity", "t"), [((1,) * 5, 1, None), ((2, 2, 2, 2), 2, None), ((2, 2, 2, 2), 2, "1/2")]
+)
+def test_large_symbolic_values_are_in_lowest_terms(m, capacity, t, monkeypatch):
+    monkeypatch.setattr("pushtasep.algebra.cancelling._LARGE", 5)
+    model = PushTASEP(m, capacity, t=t, x="symbolic")
+    total = model.partition_function()
+    for weight, chance in zip(model.weights().values(), model.stationary().values(), strict=True):
+        assert weight == weight.numerator / weight.denominator
+        assert chance == weight / total

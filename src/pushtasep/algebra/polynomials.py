@@ -37,9 +37,12 @@ def moved(polynomial: Polynomial, names: Sequence[str], target: Sequence[str]) -
     if polynomial.context() is ring(target):
         if tuple(names) == tuple(target):
             return polynomial
-        # FLINT skips a projection onto the same ring, whatever the mapping, so go round.
-        spare = ring([f"_{name}" for name in names])
-        polynomial = polynomial.project_to_context(spare, {i: i for i in range(len(names))})
+        # FLINT skips a projection onto the same ring, whatever the mapping.
+        generators, zero = (
+            dict(zip(target, ring(target).gens(), strict=True)),
+            ring(target).constant(0),
+        )
+        return polynomial.compose(*(generators.get(name, zero) for name in names))
     place = {name: i for i, name in enumerate(target)}
     mapping = {i: place[name] for i, name in enumerate(names) if name in place}
     return polynomial.project_to_context(ring(target), mapping)

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
-from flint.utils.flint_exceptions import DomainError
-
+from pushtasep.algebra.cancelling import Divider
 from pushtasep.algebra.kinds import Kind, Scalar
 from pushtasep.algebra.polynomials import moved
-from pushtasep.algebra.rational_function import coprime, renamed
-from pushtasep.algebra.rings import Ring
+from pushtasep.algebra.rational_function import renamed
 from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import site_tuples
@@ -115,7 +113,7 @@ class Recursion:
             top, bottom = weight_unit(ring, sector)
         bottom += [ring.integer(k) for layer in self.layers for k in layer.divisors()]
         if ring.kind is Kind.SYMBOLIC:
-            return _cancelling(ring, top, bottom)
+            return Divider(top, bottom)
         product = math.prod(bottom, start=ring.one)
         return lambda weight: ring.divide(weight * top, product)
 
@@ -165,43 +163,3 @@ def _period(ring: Sequence[Scalar], stride: int = 1) -> int:
 @lru_cache(maxsize=256)
 def _shift(length: int, step: int) -> dict[str, str]:
     return {f"x{j + 1}": f"x{(j + step) % length + 1}" for j in range(length)}
-
-
-def _cancelling(ring: Ring, top: Scalar, bottom: list[Scalar]) -> Finish:
-    """Multiply by top/bottom and cancel, by trial division: the bottom is factored once."""
-    integer, irreducibles = 1, []
-    for polynomial in bottom:
-        content, factors = polynomial.factor()
-        integer *= int(content)
-        irreducibles += [factor for factor, power in factors for _ in range(power)]
-    top, kept = _divide_out(top, irreducibles)
-    irreducibles = [irreducibles[i] for i in kept]
-
-    @cache
-    def denominator(kept: tuple[int, ...], integer: int) -> Scalar:
-        return math.prod((irreducibles[i] for i in kept), start=ring.one * integer)
-
-    def finish(weight: Scalar) -> Scalar:
-        weight, kept = _divide_out(weight, irreducibles)
-        if not top.is_one():
-            weight = weight * top
-        shared = math.gcd(int(weight.content()), integer) if integer != 1 else 1
-        return coprime(
-            weight / shared if shared > 1 else weight, denominator(kept, integer // shared)
-        )
-
-    return finish
-
-
-def _divide_out(polynomial: Scalar, irreducibles: list[Scalar]) -> tuple[Scalar, tuple[int, ...]]:
-    """Divide by each factor that goes in, and give the positions of those that do not."""
-    kept: list[int] = []
-    for i, factor in enumerate(irreducibles):
-        if any(irreducibles[j] == factor for j in kept):
-            kept.append(i)
-            continue
-        try:
-            polynomial = polynomial / factor
-        except DomainError:
-            kept.append(i)
-    return polynomial, tuple(kept)
