@@ -1,4 +1,7 @@
-"""The simulator beside plain_loop.c, and its threads, densities and memory. Needs gcc."""
+"""The simulator beside plain_loop.c, and its threads, densities and memory.
+
+It needs gcc and, for the row on threads, two idle cores.
+"""
 
 import subprocess
 import tempfile
