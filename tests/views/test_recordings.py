@@ -75,6 +75,15 @@ def test_a_large_file_is_never_read_whole(tmp_path, monkeypatch):
         assert peak < size * 0.7
 
 
+def test_damage_that_shows_only_on_reading_is_named(tmp_path, monkeypatch):
+    path = tmp_path / "run.nc"
+    states = record(PushTASEP((600, 400), t=0.5), 1, seed=1, output=path).state.values
+    path.write_bytes(path.read_bytes().replace(states[0, 1].tobytes(), bytes(1000)))
+    monkeypatch.setattr(netcdf, "_LOADED_BYTES", 0)
+    with pytest.raises(ModelError, match="damaged"):
+        plot.state(path)
+
+
 def test_a_point_of_a_sweep_loses_its_padding(swept):
     point = swept.sel(t=2, m="2,3,1")
     rows = plot.spacetime(point).images[0].get_array().data

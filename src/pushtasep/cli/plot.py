@@ -3,7 +3,7 @@
 import inspect
 import shutil
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -104,7 +104,7 @@ class PictureOptions:
 
 
 def plot(
-    picture: Annotated[Picture, Argument(metavar="PICTURE", help=f"One of {', '.join(Picture)}.")],
+    picture: Annotated[Picture, Argument(metavar="PICTURE", help="What to draw.")],
     options: ModelOptions,
     details: PictureOptions,
     output: Annotated[
@@ -112,7 +112,7 @@ def plot(
         Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf; .gif; .tex for TikZ."),
     ],
     file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A saved result, in place of a model.")
+        Path | None, Argument(metavar="FILE", help="A saved result, in place of a model.")
     ] = None,
     at: Annotated[
         list[str] | None, _option("--at", "NAME=VALUE", "Choose a point of a sweep: t=0.5.")
@@ -191,8 +191,8 @@ def _source(picture: Picture, options: ModelOptions, file: Path | None, at: list
     if picture is Picture.CURRENT and options.t is not None:
         raise ModelError("`plot current` varies t: leave out -t, or give --t-values 0,0.5,1")
     if picture is Picture.PATH or (picture is Picture.STATE and options.state is not None):
-        if options.m is not None or options.capacity is not None:
-            options.model()  # refuses a state of another sector
+        if replace(options, state=None, multiplicity_form=False) != ModelOptions():
+            options.model()  # refuses a wrong option, or a state of another sector
         return options.required_state()
     return options.model()
 

@@ -107,7 +107,7 @@ def species_key(ax: Axes, n: int, species: Sequence[int]) -> None:
 
 def colour_bar(ax: Axes, scale: Any, label: str) -> Any:
     """Put a colour bar beside the axes, without moving any other axes of the figure."""
-    return ax.figure.colorbar(scale, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=label)
+    return ax.figure.colorbar(scale, cax=ax.inset_axes((1.055, 0, 0.03, 1)), label=label)
 
 
 def fitting(diagram: Diagram) -> tuple[float, float]:

@@ -57,12 +57,12 @@ def graph(source: Any, *, ax: Axes | None = None) -> Axes:
     corner = radius * (1 + 1j) + half + 0.2 + 0.2j
     diagram, colours = Diagram(_point(-corner), _point(corner)), fills(model.n)
     fastest = None if model.kind == "symbolic" else max(rates.values(), default=1)
-    thickest = radius / (70 if len(rates) <= 40 else 110)
+    thickest = radius / max(70, 50 + len(rates))
     movers = {pair: _strongest_mover(*pair) for pair in rates}
     for (a, b), rate in rates.items():
         route = _arc(places[a], places[b], half + 0.1 + 0.1j, 0.8 * (len(states) > 6))
         share = 0.4 if fastest is None else 0.22 + 0.78 * float(rate / fastest)
-        width, head = thickest * share, radius / 35 + 2 * thickest * share
+        width, head = thickest * share, thickest * (2.5 + 2 * share)
         diagram.lines.append(Line(list(map(_point, route)), colours[movers[a, b]], width, head))
         text = f"{rate:.3g}" if isinstance(rate, float) else format_value(rate).replace("**", "^")
         if len(rates) <= _LABELLED_ARROWS and len(text) <= 24:
@@ -164,7 +164,8 @@ def _arc(start: complex, end: complex, half: complex, pull: float) -> list[compl
     )
     offsets = points[:, None] - [start, end]
     inside = (abs(offsets.real) < half.real) & (abs(offsets.imag) < half.imag)
-    return list(points[~inside.any(axis=1)])
+    between = points[~inside.any(axis=1)]
+    return [*between[:-1:4], between[-1]]
 
 
 def _beside(route: list[complex], text: str, size: float) -> Label:

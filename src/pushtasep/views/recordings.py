@@ -19,7 +19,6 @@ from pushtasep.views import captions, sources
 if TYPE_CHECKING:
     import xarray as xr
 
-_SLOTS_AT_ONCE = 2**22
 _SIMULATED_SLOTS = 2**28  # over all frames, unless that leaves fewer than _FEWEST_FRAMES
 _FEWEST_FRAMES = 60
 
@@ -63,14 +62,11 @@ class Recording:
         return moments, np.searchsorted(times[:-1] + steps / 2, moments)
 
     def frames(self, chosen: NDArray[np.intp], sites: slice) -> Iterator[NDArray[Any]]:
-        """Yield the chosen frames, which must rise, holding only a few in memory."""
-        states = self.states.isel(site=sites)
-        step = max(1, _SLOTS_AT_ONCE // (states.sizes["site"] * states.sizes["slot"]))
+        """Yield the chosen frames. One at a time is several times faster in HDF5 than a list."""
         with progress.task("Reading frames", len(chosen)) as advance:
-            for first in range(0, len(chosen), step):
-                block = sources.read_states(states.isel(time=chosen[first : first + step]))
-                yield from block
-                advance(len(block))
+            for frame in chosen:
+                yield sources.read_states(self.states.isel(time=frame, site=sites))
+                advance(1)
 
 
 def read_duration(time: Any) -> float:

@@ -48,7 +48,10 @@ def read_source(source: Any) -> PushTASEP | xr.Dataset:
         )
     if hasattr(source, "data_vars") or locate(source)[1] != "json":
         return as_dataset(source)
-    described = read_document(source).get("model")
+    document = read_document(source)
+    if document.get("result") in ("simulate", "sample"):  # drawing its model would drop its data
+        raise ModelError(f"{shown(source)} is a table of a run: to draw a run, save it as .nc")
+    described = document.get("model")
     if not isinstance(described, dict) or "t" not in described:
         raise ModelError(f"{shown(source)} records no model to draw")
     try:
