@@ -103,7 +103,11 @@ def test_the_commands_of_the_manual_run(page, cli, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("script", "expected"),
-    [("paper_examples.py", "ex:pp0"), ("slow_site.py", ""), ("counterexample_search.py", "")],
+    [
+        ("paper_examples.py", "ex:pp0"),
+        ("counterexample_search.py", "passed"),
+        ("gallery.py", "Wrote"),
+    ],
 )
 def test_the_example_scripts_run(script, expected, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

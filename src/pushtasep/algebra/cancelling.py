@@ -15,7 +15,7 @@ from flint.utils.flint_exceptions import DomainError
 from pushtasep.algebra.polynomials import Polynomial
 from pushtasep.algebra.rational_function import RationalFunction, coprime
 
-_LARGE = 500  # terms, from which a guess at the common factors pays
+_LARGE = 2000  # terms, from which a guess at the common factors pays
 
 
 class Divider:
@@ -40,7 +40,7 @@ class Divider:
         if len(polynomial) > _LARGE and self._in_last:
             # A factor in the last symbol alone divides each coefficient in that symbol. A few
             # coefficients nearly always show which do, and then one division takes them all.
-            places = (len(polynomial) * i // 5 for i in range(1, 5))
+            places = (len(polynomial) * i // 4 for i in range(1, 4))
             sample = reduce(type(polynomial).gcd, (_coefficient(polynomial, i) for i in places))
             absent = self._divide_out(sample, self._in_last)[1]
             with suppress(DomainError):

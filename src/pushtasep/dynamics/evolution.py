@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import expm
-from scipy.sparse.linalg import expm_multiply
+from scipy.sparse import eye_array
 
 from pushtasep.algebra.reading import read_float
 from pushtasep.errors import ModelError
@@ -22,7 +22,7 @@ from pushtasep.progress import task
 Vector = NDArray[np.float64]
 
 _DENSE_STATES = 300
-_RINGS_PER_STEP = 50.0
+_RINGS_PER_STEP = 200.0
 _SETTLED = 1e-13
 
 
@@ -70,13 +70,14 @@ def laws_at(
     exits = -H.diagonal()
     speed, end, now = float(exits.max()), max(times), 0.0
     small = len(law) <= _DENSE_STATES
-    limit = None
-    if not small:
-        per_ring = 1e-8 * (H.nnz + 10_000)
+    limit = jumps = None
+    if not small and speed:
+        jumps = H / speed + eye_array(len(law), format="csc")
+        per_ring = 2e-9 * (H.nnz + 10_000)
         # Past this horizon the law has settled, unless the chain is reducible.
         horizon = min(end, 1000 / exits.min()) if exits.min() else end
         require_seconds(horizon * speed * per_ring, f"evolving to the time {end:g}")
-        limit = stationary() if end * speed > 10 * _RINGS_PER_STEP else None
+        limit = stationary() if end * speed > 2 * _RINGS_PER_STEP else None
     with task("Evolving", end) as advance:
         for position in sorted(range(len(times)), key=times.__getitem__):
             while speed and now < times[position]:
@@ -85,11 +86,24 @@ def laws_at(
                     law = _transition_matrix(H.toarray(), speed, step) @ law
                 elif limit is None or np.abs(law - limit).sum() > _SETTLED:
                     step = min(step, _RINGS_PER_STEP / speed)
-                    law = np.maximum(expm_multiply(step * H, law), 0)
-                    law /= law.sum()
+                    law = _uniformised(jumps, speed * step, law)
                 now = times[position] if step == times[position] - now else now + step
                 advance(step)
             yield position, law
+
+
+def _uniformised(jumps: Any, mean: float, law: Vector) -> Vector:
+    """Apply a Poisson number of steps of a stochastic matrix.
+
+    No term is negative, and no norms need estimating, as they do in `expm_multiply`.
+    """
+    chance, count = math.exp(-mean), 0
+    total = chance * law
+    while count < mean or chance > 1e-18:
+        count += 1
+        chance, law = chance * mean / count, jumps @ law
+        total += chance * law
+    return total / total.sum()  # type: ignore[no-any-return]
 
 
 def _transition_matrix(H: Vector, speed: float, time: float) -> Vector:

@@ -67,7 +67,7 @@ def read_document(path: PathLike) -> dict[str, Any]:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise damaged(path, error) if "pushtasep" in text[:100] else foreign(path) from None
+        raise damaged(path, error) if text.startswith('{"pushtasep') else foreign(path) from None
     require_known(document, path)
     if not isinstance(document.get("rows"), list):
         raise ModelError(f"{shown(path)} holds no result")

@@ -31,7 +31,7 @@ def require_matplotlib(ax: object) -> None:
         axes = import_module("matplotlib.axes")
     except ImportError:
         raise ModelError(
-            "pictures need Matplotlib, which is the extra `plot`: pip install 'pushtasep[plot]'"
+            'pictures need Matplotlib, the extra `plot`: in the clone, run pip install ".[plot]"'
         ) from None
     if ax is not None and not isinstance(ax, axes.Axes):
         raise ModelError(f"ax = {excerpt(ax)} must be one Matplotlib axes, or None")
