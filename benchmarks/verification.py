@@ -1,9 +1,11 @@
 """The integrable structure and `verify`. Run: python benchmarks/verification.py"""
 
 import math
+import os
 import subprocess
 import sys
 import time
+from functools import partial
 
 from harness import Report, timed
 
@@ -62,18 +64,17 @@ def conjecture(report):
 
 
 def commands(report):
-    """Whole commands, from a warm cache of compiled kernels."""
+    """The CPU time of whole commands, from a warm cache of compiled kernels."""
     for options, most in (
         ("-m 2,3,1 -l 2", 3),
         ("-m 2,3,1 -l 2 --mode symbolic", 6),
         ("--up-to 6", 60),
     ):
         line = [sys.executable, "-m", "pushtasep", "verify", *options.split()]
-        seconds, done = timed(
-            lambda line=line: subprocess.run(line, capture_output=True, text=True)
-        )
+        run = partial(subprocess.run, line, capture_output=True, text=True)
+        seconds, done = timed(run, clock=lambda: sum(os.times()[2:4]))
         assert done.stdout.splitlines()[-1].startswith("All ")
-        report.row(f"`verify {options}`, seconds", "", seconds, at_most=most)
+        report.row(f"`verify {options}`, CPU seconds", "", seconds, at_most=most)
 
 
 if __name__ == "__main__":
