@@ -54,3 +54,31 @@ def test_a_run_without_errors_claims_none():
     assert summarize(model.simulate(0, replicas=9, errors=True)).too_short
     with pytest.raises(ModelError, match="dataset of `simulate`"):
         summarize(model.sample())
+
+
+def test_replicas_that_disagree_make_a_run_short_and_widen_its_errors():
+    model = PushTASEP((1, 3, 2), 2, t=1e-4)
+    summary = summarize(model.simulate(1000, replicas=7, seed=22, errors=True))
+    assert "replicas disagree" in summary.attrs["warning"]
+    assert (abs(summary["density"] - model.density()) < 4 * summary["density_error"]).all()
+
+
+def test_one_run_at_t_zero_may_be_trapped_in_a_closed_class():
+    summary = summarize(PushTASEP((1, 3, 2), 2, t=0).simulate(1000, seed=1, errors=True))
+    assert summary["too_short"]
+    assert "closed classes" in summary.attrs["warning"]
+
+
+def test_an_average_that_never_varied_has_no_error_of_zero():
+    summary = summarize(PushTASEP((999, 1, 0), t=0.5).simulate(20, replicas=8, seed=1))
+    unvisited = summary["density"].sel(species=1) == 0
+    assert unvisited.any()
+    assert (summary["density_error"].sel(species=1).isnull() == unvisited).all()
+    assert (summary["density_error"].sel(species=2) == 0).all()
+
+
+def test_a_run_that_has_lost_what_the_summary_needs_is_refused():
+    run = PushTASEP((2, 2), t=0.5).simulate(1, seed=1)
+    for part in (run.sel(species=1), run[["current"]], run.drop_attrs()):
+        with pytest.raises(ModelError, match="select from the summary"):
+            summarize(part)

@@ -150,7 +150,9 @@ def _is_sequence(value: object) -> bool:
 def _rows(state: Any) -> Sites:
     if isinstance(state, str):
         return read_sites(state)
-    sites = state.values.tolist() if hasattr(state, "dims") else state  # from xarray
+    if getattr(state, "dims", None) == ("slot", "site"):  # from xarray
+        state = state.T
+    sites = state.values if hasattr(state, "dims") else state
     sites = sites.tolist() if hasattr(sites, "tolist") else sites
     if not _is_sequence(sites):
         raise ModelError(

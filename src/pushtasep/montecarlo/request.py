@@ -173,6 +173,8 @@ def _read_initial(sector: Sector, initial: Any) -> str | Species:
             )
         return _NAMED_STARTS[initial.strip().lower()]
     shape = (sector.length, sector.capacity)
+    if getattr(initial, "dims", None) == ("slot", "site"):
+        initial = initial.T
     ring = initial.values if hasattr(initial, "dims") else initial
     if isinstance(ring, np.ndarray) and ring.dtype.kind in "iu":
         if ring.shape != shape and (sector.capacity > 1 or ring.shape != shape[:1]):
