@@ -53,6 +53,21 @@ SAME = {
     "rates with units alone": "Rate (1/s)\n2\n0.5\n0.8\n0.25\n",
     "1/x": "1/x\n2\n0.5\n0.8\n0.25\n",
     "rates by savetxt": "# rate\n2\n0.5\n0.8\n0.25\n",
+    **{
+        f"rates under {heading!r}": f"{heading}\n2\n0.5\n0.8\n0.25\n"
+        for heading in (
+            *(
+                "# rate (1/s)",
+                "# ring rates",
+                "# rate\n# measured 2026",
+                "# rate\n",
+                "Title\n# rate",
+            ),
+            *("x_j^{-1}", "x_j^-1", "x inverse", "ClockRate", "rate = 1/x"),
+        )
+    },
+    "x explained": "# rates are 1/x\nx (1/rate)\n0.5\n2\n1.25\n4\n",
+    "rates under a padded name": "rate;;;\n2;0,5;0,8;0,25\n",
     "rates in a row": "rate;2;0,5;0,8;0,25\n",
     "rates over a row": "rate\n2,0.5,0.8,0.25\n",
 }
@@ -80,6 +95,10 @@ REFUSED = {
     "Ring rates of the run with one slow site\n1\n2\n": "x or 1/x",
     "site\n1\n2\n3\n4\n": "no column of x",
     "rate\nabout 0.5\n1\n": "line 2",
+    "# the rates of my ring\n1\n2\n": "x or 1/x",
+    "inverse rate\n1\n2\n": "x or 1/x",
+    "site,log_rate\n1,3\n2,5\n": "x or 1/x",
+    "log x\n1\n2\n": "x or 1/x",
     "x\n": "no numbers",
     "": "no numbers",
     "__import__('os').system('true')\n1\n$(true)\n": "line 3",
@@ -128,6 +147,10 @@ def test_numpy_files(tmp_path):
         np.save(path, bad)
         with pytest.raises(ModelError, match=message):
             read_x_file(path)
+    np.save(path, np.ones(4))
+    path.write_bytes(path.read_bytes().replace(b"}", b" "))
+    with pytest.raises(ModelError, match="no array of numbers"):
+        read_x_file(path)
     np.save(path, np.array([1, np.nan, 1, 1]))
     with pytest.raises(ModelError, match="site 2 = nan"):
         PushTASEP((2, 2), t=0.5, **read_x_file(path))

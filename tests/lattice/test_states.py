@@ -91,6 +91,11 @@ def test_species_above_nine_read_back(sites):
     assert State(str(State(sites))).sites == tuple(sites)
 
 
+def test_spaces_of_latex_part_particles():
+    state = State("0 10,3 11")
+    assert State(state._repr_latex_()) == State(r"|0~10, 3\;11\rangle") == state
+
+
 @given(sectors().filter(lambda sector: sector.slots <= 8))
 def test_listing_ranking_and_unranking_agree_with_brute_force(sector):
     l, particles = sector.capacity, [h for h, count in enumerate(sector.m) for _ in range(count)]

@@ -28,7 +28,7 @@ class Sheet:
     Attributes
     ----------
     titles
-        The lines above the header.
+        The comments above the table, and the other lines above the header.
     header
         The cells of the last line above the table; it may be a title too.
     label
@@ -63,9 +63,10 @@ def read_sheet(text: str) -> Sheet:
     lines, body = lines[start:], body[start:]
     if not body:
         raise ModelError("it holds no numbers")
-    if not above and lines[0] > 1:  # numpy.savetxt writes its header as a comment
-        remark = text.split("\n", lines[0])[lines[0] - 2].lstrip("#% ")
-        above = [remark] if all(map(_is_name, re.split(r"[,;\s]+", remark.strip()))) else []
+    opening = text.split("\n", lines[0])[: lines[0] - 1]
+    comments = [found[0].strip('#%/" ') for found in map(_COMMENT.search, opening) if found]
+    if not above and comments and all(map(_is_name, re.split(r"[,;\s]+", comments[-1]))):
+        above = [comments.pop()]  # numpy.savetxt writes its header as a comment
     label = ""
     for i, line in enumerate(body[:2]):
         found = _LABEL.match(line)
@@ -77,7 +78,7 @@ def read_sheet(text: str) -> Sheet:
     separator = _separator(body, above[-1] if above else None, lines)
     cells, width = _table(body, separator)
     header = above[-1:] if width == 1 or not above else _table(above[-1:], separator)[0]
-    return Sheet(above[:-1], header, label, cells, width, lines)
+    return Sheet(comments + above[:-1], header, label, cells, width, lines)
 
 
 def is_index(cells: list[str]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -48,12 +49,18 @@ class Parameters:
         value = read_t(t)
         name, given = ("x", 1 if x is None else x) if rates is None else ("rates", rates)
         if isinstance(given, str) and given.strip().lower() == "symbolic":
+            if rates is not None:
+                raise ModelError(
+                    'the symbols are the x_j, not the rates 1/x_j: give x = "symbolic"'
+                )
             return cls(sector, convert(value, Kind.SYMBOLIC, "t"), None)
         entries = read_list(given, name)
         if len(entries) not in (1, sector.length):
+            is_decimal = isinstance(given, str) and re.fullmatch(r"[0-9]+,[0-9]+", given)
             raise ModelError(
                 f"{name} has {len(entries)} values and the ring has L = {sector.length} sites: "
                 f'give one value, {sector.length} values or "symbolic"'
+                + (f"; as one number, write {str(given).replace(',', '.')}" if is_decimal else "")
             )
         kind, sites = _site_values(entries, name, value)
         if all(other is sites[0] or other == sites[0] for other in sites):

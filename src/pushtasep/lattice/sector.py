@@ -153,6 +153,10 @@ class Sector(Sequence[State]):
             )
         return self.size
 
+    def count(self, state: StateLike) -> int:
+        """Return 1 for a state of the sector, else 0."""
+        return int(state in self)
+
     def __bool__(self) -> bool:
         return True
 

@@ -14,10 +14,17 @@ from pushtasep.lattice.cells import Sheet, is_index, read_sheet
 from pushtasep.lattice.lists import read_list
 from pushtasep.lattice.text_files import PathLike, decoded, read_bytes, shown
 
+_SUBSCRIPT = r"(_?[ij]|_?[0-9]+)?"
+_X = rf"x{_SUBSCRIPT}"
 _NAMES = {
-    "rates": re.compile(r"(?<![a-z])rates?(?![a-z])|^1\s*/\s*x|^x\s*(\^|\*\*)\W*-1"),
-    "x": re.compile(r"^x(_?[ij]|_?\d+)?(?![\w^*])"),
+    "x": re.compile(rf"{_X}([ _]values?| ?=.*)?"),
+    "rates": re.compile(
+        rf"((ring|clock|site|jump)[ _]?)?rates?{_SUBSCRIPT}( ?= ?1 ?/ ?{_X})?"
+        rf"|1 ?/ ?{_X}|{_X} ?(\^|\*\*) ?-1|{_X}[ _]inverse|inverse[ _]{_X}"
+    ),
 }
+# Words that may mean something other than x, where no name above is matched exactly.
+_DOUBTFUL = re.compile(r"(?<![a-z])(rates?|inv|inverse|reciprocal|log|ln|1 ?/ ?x)(?![a-z])|\^ ?-1")
 _INDEX_NAMES = ("site", "sites", "index", "i", "j", "")
 
 
@@ -50,7 +57,7 @@ def _from_array(data: bytes) -> list[Any]:
 
     try:
         array = np.load(io.BytesIO(data), allow_pickle=False)
-    except (ValueError, EOFError, MemoryError, SyntaxError) as error:
+    except Exception as error:  # NumPy's parser of headers raises many kinds
         raise ModelError(f"it is no array of numbers, or is cut short ({error})") from None
     if array.dtype.kind not in "iuf" or np.squeeze(array).ndim > 1 or not array.size:
         raise ModelError(
@@ -61,10 +68,28 @@ def _from_array(data: bytes) -> list[Any]:
 
 def _meaning(cell: str) -> str | None:
     """Return "x" or "rates" for a header cell that names one of them."""
-    word = cell.strip("\"' $").lower()
-    if _NAMES["x"].search(word):
-        return "x"
-    return "rates" if _NAMES["rates"].search(word) else None
+    word = _plain(cell)
+    return next((name for name, pattern in _NAMES.items() if pattern.fullmatch(word)), None)
+
+
+def _plain(text: str) -> str:
+    """Drop case, quotes, units in brackets and the marks of LaTeX."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("^(-1)", "^-1"))
+    return " ".join(re.sub(r"""["'${}]|\s[(\[].*[)\]]\s*$""", "", text).lower().split())
+
+
+def _meaning_above(texts: list[str]) -> str:
+    """Decide what values with no plain header mean, from the titles and comments above them."""
+    # Under a comment such as "site rate" the values are the last column.
+    words = (re.sub(r"^\s*(site|index|[ij])[,;\s]+", "", text, flags=re.I) for text in texts)
+    names = set(map(_meaning, words)) - {None}
+    doubtful = [text for text in texts if _DOUBTFUL.search(_plain(text))]
+    if len(names) > 1 or (doubtful and not names):
+        raise ModelError(
+            f"after {excerpt(doubtful[0])} the values could be x or 1/x, or neither: head them "
+            "'x' or 'rate'"
+        )
+    return names.pop() or "x" if names else "x"
 
 
 def _values(sheet: Sheet) -> tuple[str, list[str], Sequence[int]]:
@@ -81,21 +106,14 @@ def _values(sheet: Sheet) -> tuple[str, list[str], Sequence[int]]:
     names = {i: name for i, cell in enumerate(header) if (name := _meaning(cell))}
     if len({*names.values(), _meaning(sheet.label)} - {None}) > 1:
         raise ModelError("it names both x and rates: keep one")
-    if height <= 2 and len(used) > height and len(names) != 1:
+    is_lone_name = height == 1 and sum(map(bool, header)) == 1
+    if height <= 2 and len(used) > height and (len(names) != 1 or is_lone_name):
         cells = _row(sheet, used)
         lines: Sequence[int] = [sheet.lines[-1]] * len(cells)
     else:
         cells, lines = _column(sheet, used, header, list(names)), sheet.lines
     name = next(iter(names.values()), None) or _meaning(sheet.label)
-    for title in titles if name is None else ():
-        if title.strip().lower() in ("rate", "rates", "1/x"):
-            name = "rates"
-        elif _NAMES["rates"].search(title.lower()):
-            raise ModelError(
-                f"its title {excerpt(title)} speaks of rates, so the values could be x or 1/x: "
-                "head them 'x' or 'rate'"
-            )
-    return name or "x", cells, lines
+    return name or _meaning_above([*titles, *header]), cells, lines
 
 
 def _is_empty(sheet: Sheet, i: int) -> bool:

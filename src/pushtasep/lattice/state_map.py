@@ -86,6 +86,9 @@ class StateMap(Mapping[State, Any]):
             dtype = object  # symbols have no float
         return np.array(self._values, dtype=dtype)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return self.to_numpy(dtype or float)
+
     def to_pandas(self) -> Any:
         """Return a pandas Series, indexed by the text of the states; exact values stay exact.
 

@@ -42,7 +42,7 @@ def read_sites(text: str, capacity: int | None = None) -> Sites:
 
 def read_rows(text: str) -> tuple[Sites, bool]:
     """Split text into rows of whole numbers, and say whether each row had its own brackets."""
-    body = _LATEX.sub("", text).strip()
+    body = _LATEX.sub(" ", text).strip()
     if ket := _KET.fullmatch(body) or _KET_MACRO.fullmatch(body):
         body = ket[1].strip()
     groups = _GROUP.findall(body)
