@@ -134,16 +134,17 @@ def test_a_truncated_file_is_named(name, share, tmp_path):
         load(tmp_path / name)
 
 
-def test_a_flipped_bit_in_the_data_is_noticed(tmp_path):
-    path = tmp_path / "run.nc"
-    save(MODEL.simulate(5, seed=1), path)
+def test_a_flipped_bit_never_changes_a_number_silently(tmp_path):
+    path, run = tmp_path / "run.nc", MODEL.simulate(5, seed=1)
+    save(run, path)
+    whole = path.read_bytes()
     with h5py.File(path) as file:
-        offset = file["flux"].id.get_chunk_info(0).byte_offset
-    data = bytearray(path.read_bytes())
-    data[offset] ^= 1
-    path.write_bytes(data)
-    with pytest.raises(ModelError, match="damaged"):
-        load(path)
+        chunk = file["flux"].id.get_chunk_info(0).byte_offset
+    address = whole.index(chunk.to_bytes(8, "little"))
+    for place in (chunk, *range(address - 24, address + 8, 4)):  # the data, and what points to it
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+        with pytest.raises(ModelError, match="damaged"):
+            load(path)
 
 
 def test_foreign_files_are_named(tmp_path):

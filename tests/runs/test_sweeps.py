@@ -84,6 +84,17 @@ def test_an_unseeded_study_keeps_its_seed_and_another_study_needs_force(tmp_path
     assert wider.isel(replica=[0]).equals(first)
 
 
+def test_only_a_sweeps_own_result_is_replaced(tmp_path):
+    study = {"compute": "density", "m": [1, 1], "x": ["x1", 2], "grid": {"t": ["10^400", 1]}}
+    first = sweep(study, tmp_path, workers=1)
+    assert first["density_exact"].sel(t="1")[0, 1] == "x1/(2 + x1)"
+    (tmp_path / "tasks" / "study.npz").write_bytes(b"PK")
+    assert sweep(study, tmp_path).identical(first)
+    (tmp_path / "sweep.nc").write_text("something else")
+    with pytest.raises(ModelError, match="exists"):
+        sweep(study, tmp_path)
+
+
 def test_a_failing_point_is_reported_and_the_others_go_on(tmp_path, cli):
     path = tmp_path / "study.toml"
     path.write_text('compute = "stationary"\ncapacity = 2\n[grid]\nm = [[2, 2], [2, 3], [4, 4]]\n')

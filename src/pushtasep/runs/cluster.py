@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -23,11 +24,13 @@ _CONNECT_SECONDS = 10
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
-    """Yield a Dask client of the scheduler at `address`."""
+    """Yield a Dask client of the scheduler at `address`, for a command."""
     try:
         from distributed import Client
     except ImportError:
         raise ModelError("--scheduler needs Dask: install pushtasep's extra `cluster`") from None
+    for name in ("distributed", "tornado", "asyncio", "concurrent.futures"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # the command reports failures itself
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from fractions import Fraction
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pushtasep._version import __version__
+from pushtasep.algebra.reading import read_float
+from pushtasep.errors import ModelError
 from pushtasep.limits import require_memory
 from pushtasep.montecarlo.request import ALGORITHM
 from pushtasep.runs.archives import Arrays
@@ -69,8 +71,8 @@ def _grid_coordinates(study: Study) -> dict[str, Any]:
     coordinates: dict[str, Any] = {name: list(axis) for name, axis in study.grid.items()}
     if "capacity" in study.grid:
         coordinates["capacity"] = list(study.grid["capacity"].values())
-    if "t" in study.grid and not any("t" in label for label in study.grid["t"]):
-        numbers = [float(Fraction(label)) for label in study.grid["t"]]
+    with suppress(KeyError, ModelError):  # t does not vary, or is not always a float
+        numbers = [read_float(label, "t") for label in study.grid["t"]]
         coordinates["t"] = numbers if len(set(numbers)) == len(numbers) else coordinates["t"]
 
     def along(name: str, number: Callable[[Any], int], default: int) -> xr.Variable:

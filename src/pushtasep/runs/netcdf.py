@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import h5netcdf
+import h5py
 import xarray as xr
 
 from pushtasep.errors import ModelError
@@ -41,17 +42,22 @@ def write_dataset(
     numeric = [name for name, v in stamped.variables.items() if v.dtype.kind in "iuf" and v.ndim]
     encoding = {name: {"fletcher32": True} for name in numeric if stamped[name].size}
     require_disk(path, dataset.nbytes + (frames.size if frames else 0))
-    with atomic(path, force) as temporary:
-        with _guarded(temporary, "w+b") as stream:
-            stamped.to_netcdf(stream, engine="h5netcdf", encoding=encoding)
+    with (
+        atomic(path, force) as temporary,
+        _guarded(temporary) as stream,
+        # From HDF5 1.10's format on, the file's own indexes have checksums too.
+        h5netcdf.File(stream, "w", libver=("v110", "v110")) as file,
+    ):
+        stamped.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"), encoding=encoding)
         if frames is not None:
-            with _guarded(temporary, "r+b") as stream, h5netcdf.File(stream, "a") as file:
-                _copy_frames(frames, file)
+            _copy_frames(frames, file)
 
 
 def open_dataset(path: PathLike) -> xr.Dataset:
     """Read a saved dataset: into memory if it is small, else lazily."""
     try:
+        with h5py.File(path) as file:  # h5netcdf reports damage here with a traceback of its own
+            dict(file.attrs)
         dataset = xr.open_dataset(
             path, engine="h5netcdf", phony_dims="sort", decode_times=False, decode_timedelta=False
         )
@@ -113,8 +119,8 @@ class _Guarded:
 
 
 @contextmanager
-def _guarded(path: PathLike, mode: str) -> Iterator[Any]:
-    with open(path, mode, buffering=0) as stream:
+def _guarded(path: PathLike) -> Iterator[Any]:
+    with open(path, "w+b", buffering=0) as stream:
         guarded = _Guarded(stream)
         try:
             yield guarded

@@ -19,6 +19,7 @@ from pushtasep.algebra.reading import read_float, read_integer, read_number
 from pushtasep.errors import ModelError, TooLargeError, excerpt
 from pushtasep.lattice.lists import read_list
 from pushtasep.lattice.site_files import read_x_file
+from pushtasep.lattice.state import State
 from pushtasep.lattice.text_files import PathLike, decoded, read_bytes, shown
 from pushtasep.montecarlo.streams import read_seed
 
@@ -180,9 +181,7 @@ def _settings(given: Mapping[str, Any], compute: list[str]) -> dict[str, dict[st
         if not all(isinstance(flag, bool) for flag in flags.values()):
             raise ModelError("density and states are true or false")
         initial = given.get("initial", "stationary")
-        initial = (
-            initial if isinstance(initial, str) else json.loads(json.dumps(initial, default=list))
-        )
+        initial = initial if isinstance(initial, str) else str(State(initial))
         settings["simulate"] = {
             "time": time,
             "times": sorted(set(times)),
@@ -243,7 +242,7 @@ def _value(name: str, given: Any, folder: Path) -> Any:
         return {key: [_plain(value, key) for value in values]}
     if isinstance(given, str):
         return {name: given.strip()}
-    return {name: [_plain(value, name) for value in read_list(given, name)]}
+    return {name: [_plain(value, name, "t|x[0-9]*") for value in read_list(given, name)]}
 
 
 def _plain(given: Any, what: str, symbols: str = "") -> str | float:

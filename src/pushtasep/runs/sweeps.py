@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,6 @@ from pushtasep.montecarlo.streams import read_seed
 from pushtasep.runs.archives import Arrays, read_archive, write_archive
 from pushtasep.runs.cluster import executor_for, worker_count
 from pushtasep.runs.files import locked, require_writable, unwritable
-from pushtasep.runs.formats import damaged
 from pushtasep.runs.studies import Study
 from pushtasep.runs.tasks import Task, perform, tasks_of
 
@@ -117,22 +117,24 @@ class _Store:
 
     def adopt(self, study: Study, force: bool) -> Study:
         """Record the study, under the seed of an earlier run if it has none."""
-        earlier = None
-        if self.manifest.exists():
-            try:
-                earlier = Study.from_json(read_archive(self.manifest)[0]["study"])
-            except (KeyError, TypeError) as error:
-                raise damaged(self.manifest, error) from None
+        from pushtasep.runs.netcdf import open_dataset
+
+        begun = finished = None
+        with suppress(ModelError, KeyError, TypeError):  # a missing or damaged record is no loss
+            begun = Study.from_json(read_archive(self.manifest)[0]["study"])
+        with suppress(ModelError, KeyError, TypeError), open_dataset(self.result) as result:
+            finished = Study.from_json(result.attrs["study"])
         if study.seed is None:
+            earlier = begun or finished
             study = dataclasses.replace(study, seed=earlier.seed if earlier else read_seed(None))
-        if earlier and earlier.to_json() != study.to_json() and self.result.exists() and not force:
-            changed = [key for key, v in vars(study).items() if str(v) != str(vars(earlier)[key])]
+        if finished and finished.to_json() != study.to_json() and not force:
+            changed = [key for key, v in vars(study).items() if str(v) != str(vars(finished)[key])]
             raise ModelError(
                 f"{shown(self.result)} is of a study with other {' and '.join(changed)}: "
                 "choose another output, or replace it with --force (force=True), which reuses "
                 "the tasks that both share"
             )
-        require_writable(self.result, force or earlier is not None)
+        require_writable(self.result, force or finished is not None)
         write_archive(self.manifest, {"result": "study", "study": study.to_json()}, {})
         return study
 
