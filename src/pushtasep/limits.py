@@ -43,7 +43,7 @@ def set_limits(
         The most bytes that one result may take. Default: three quarters of the machine's.
     seconds
         The longest *estimated* time of one exact computation. Default: 3600. Estimates come
-        from rates measured on one core; running work is never cut off.
+        from rates measured on one core.
 
     Examples
     --------

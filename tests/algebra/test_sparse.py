@@ -20,11 +20,18 @@ def test_operations_agree_with_dense_arrays():
     assert PushTASEP((2, 3, 1), 2, x="symbolic").markov_matrix().subs(t=0, x1=1, x2=1.5, x3=2) == A
 
 
+def test_a_float_matrix_takes_a_law_too():
+    model = uneven((2, 3, 1), 2, 0.5, float)
+    assert np.abs(model.markov_matrix() @ model.stationary()).max() < 1e-15
+
+
 def test_wrong_shapes_and_indices_are_refused():
     H = PushTASEP((1, 1)).markov_matrix()
     with pytest.raises(IndexError):
         H[2, 0]
     with pytest.raises(ModelError, match="does not fit"):
         H @ [1, 2, 3]
+    with pytest.raises(ModelError, match="no order"):
+        H @ {"1,0": 1, "0,1": 0}
     with pytest.raises(ModelError, match="substitute numbers first"):
         PushTASEP((2, 1)).markov_matrix().to_scipy()

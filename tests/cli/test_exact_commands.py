@@ -86,10 +86,13 @@ def test_current_and_evolve(cli):
     laws = rows(cli(f"evolve {SECTOR} --state 12,01,01 --times 0,2 --format json"))
     assert [row["probability"] for row in laws] == MODEL.evolve("12,01,01", [0, 2]).ravel().tolist()
     [start] = rows(cli(f"evolve {SECTOR} --state 12,01,01 --time 0 --distance --format json"))
+    [half] = rows(cli(f"evolve {SECTOR} --state 12,01,01 --time 0,5 --distance --format json"))
+    assert half["time"] == 0.5
     assert start["distance"] == pytest.approx(1 - 93 / 2110)
 
 
 def test_other_syntaxes_and_long_numbers(cli):
+    assert cli("partition -m 1,1 -o -") == cli("partition -m 1,1")
     assert "x1^2*" in cli("stationary --state 12,00 -x symbolic --weights --syntax mathematica").out
     assert len(cli("partition -m 1,20 -t 1 -x 10^300 --format csv").out) > 6000
 

@@ -75,6 +75,11 @@ def test_float_rates_are_the_exact_ones_rounded(t):
     np.testing.assert_allclose(floats.toarray(), exact.toarray(), rtol=1e-14)
 
 
+def test_a_tiny_diagonal_entry_does_not_cancel():
+    model = PushTASEP((3, 1), 2, t=1e200, x=(2, 3))
+    assert model.rate("00,01", "00,01") == pytest.approx(-1e-200 / 3, rel=1e-14, abs=0)
+
+
 def test_a_long_ring_at_large_t_does_not_overflow():
     state = [1] + [0] * 2000
     rates = PushTASEP.from_state(state, t=3.0).transitions(state)

@@ -9,8 +9,8 @@ from scipy.linalg import eigvals, expm
 from scipy.optimize import linear_sum_assignment
 from support import T_VALUES, uneven
 
-from pushtasep import ConvergenceError, ModelError, PushTASEP, TooLargeError
-from pushtasep.dynamics import flux, spectrum
+from pushtasep import ConvergenceError, ModelError, PushTASEP, TooLargeError, set_limits
+from pushtasep.dynamics import evolution, flux, spectrum
 
 # The first is solved densely; the second, of 630 states, by the sparse routines.
 SECTORS = [((2, 3, 1), 2), ((2, 2, 2, 1), 1)]
@@ -18,7 +18,8 @@ SECTORS = [((2, 3, 1), 2), ((2, 2, 2, 1), 1)]
 
 @pytest.mark.parametrize(("m", "capacity"), SECTORS)
 @pytest.mark.parametrize("t", T_VALUES)
-def test_evolve_is_the_matrix_exponential(m, capacity, t):
+def test_evolve_is_the_matrix_exponential(m, capacity, t, monkeypatch):
+    monkeypatch.setattr(evolution, "_DENSE_STATES", 100)
     model, times = uneven(m, capacity, t, float), [2.5, 0, 0.1, 40, 0.1]
     H = model.markov_matrix().toarray()
     expected = np.array([expm(time * H)[:, 7] for time in times])
@@ -29,7 +30,8 @@ def test_evolve_is_the_matrix_exponential(m, capacity, t):
 
 
 @pytest.mark.parametrize(("m", "capacity"), SECTORS)
-def test_a_very_late_time_gives_the_stationary_law(m, capacity):
+def test_a_very_late_time_gives_the_stationary_law(m, capacity, monkeypatch):
+    monkeypatch.setattr(evolution, "_DENSE_STATES", 100)
     model = uneven(m, capacity, Fraction(1, 2))
     late = model.evolve(model.states[0], 1e15)
     np.testing.assert_allclose(late[0], model.stationary().to_numpy(), atol=1e-13)
@@ -38,7 +40,7 @@ def test_a_very_late_time_gives_the_stationary_law(m, capacity):
 def test_evolve_starts_from_a_law_in_any_form():
     model = uneven((2, 3, 1), 2, Fraction(1, 2))
     law, (a, b) = model.stationary(), model.states[3:5]
-    for initial in (law, law.to_numpy(), law.values(), dict(law)):
+    for initial in (law, law.to_numpy(), law.values(), dict(law), law.to_pandas()):
         np.testing.assert_allclose(model.evolve(initial, [3])[0], law.to_numpy(), rtol=1e-12)
     mixture = model.evolve({str(a): "1/4", b.sites: 0.75}, 1)
     np.testing.assert_allclose(mixture, model.evolve(a, 1) / 4 + 3 * model.evolve(b, 1) / 4)
@@ -84,6 +86,7 @@ def test_floats_only_work_refuses_symbols_and_huge_sectors():
 @pytest.mark.parametrize("t", T_VALUES)
 def test_leading_eigenvalues_with_their_multiplicities(m, capacity, t, x, monkeypatch):
     monkeypatch.setattr(spectrum, "_DENSE_STATES", 0)
+    monkeypatch.setattr(spectrum, "_FALLBACK_STATES", 0)
     model = PushTASEP(m, capacity, t=float(t), x=x or uneven(m, capacity, t).x)
     dense = eigvals(model.markov_matrix().toarray())
     dense = dense[np.argsort(-dense.real)]
@@ -103,6 +106,33 @@ def test_the_gap_skips_every_zero_of_a_reducible_chain():
     assert model.spectral_gap() > 0.5
 
 
+@pytest.mark.parametrize(("m", "capacity"), SECTORS)
+@pytest.mark.parametrize("x", [1e-150, 1e150])
+def test_the_unit_of_time_changes_nothing(m, capacity, x):
+    def results(model, unit):
+        return [
+            model.spectral_gap() * unit,
+            model.flux_scgf(1, 1) * unit,
+            model.diffusion_constant(1) * unit,
+            model.distance_to_stationarity(model.states[0], unit)[0],
+        ]
+
+    expected = results(PushTASEP(m, capacity, t=0.5), 1)
+    assert results(PushTASEP(m, capacity, t=0.5, x=x), x) == pytest.approx(expected)
+
+
+def test_a_slow_chain_is_squared_if_small_and_stopped_at_the_limit_if_not(monkeypatch):
+    model, start = PushTASEP((3, 4, 3), 2, t=1e-9), "00,01,11,12,22"
+    assert (
+        model.distance_to_stationarity(start, 1e13)[0]
+        < 1e-6
+        < model.distance_to_stationarity(start, 1e6)[0]
+    )
+    monkeypatch.setattr(evolution, "_DENSE_STATES", 0)
+    with set_limits(seconds=0.5), pytest.raises(TooLargeError, match="evolving"):
+        model.evolve(start, 1e9)
+
+
 def eigs_cut_short(eigs, *arguments, **options):
     return eigs(*arguments, **{**options, "maxiter": 1, "ncv": 8})
 
@@ -113,7 +143,10 @@ def test_failures_to_converge_are_reported(monkeypatch):
     with pytest.raises(ModelError, match="nothing moves"):
         PushTASEP((1, 1), 2, t=1).spectral_gap()
     model = uneven((2, 2, 2, 1), 1, 0.5, float)
+    gap = model.spectral_gap()
     monkeypatch.setattr(spectrum, "_RESIDUAL", 1e-30)
+    assert model.spectral_gap() == pytest.approx(gap)
+    monkeypatch.setattr(spectrum, "_FALLBACK_STATES", 0)
     with pytest.raises(ConvergenceError, match="the residual is"):
         model.spectral_gap()
     monkeypatch.setattr(spectrum, "eigs", functools.partial(eigs_cut_short, spectrum.eigs))

@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from pushtasep import ModelError, RationalFunction, TooLargeError
+from pushtasep import ModelError, RationalFunction, TooLargeError, set_limits
 from pushtasep.algebra.oscillators import diagonal_form, oscillator
 from pushtasep.algebra.t_analogues import t_multinomial
 from pushtasep.integrable.corner import corner_transfer_matrix as A
@@ -111,3 +111,8 @@ def test_bad_input():
         A(0, 0)
     with pytest.raises(TooLargeError):
         A(0, 10**6)
+
+
+def test_a_long_site_is_stopped_once_it_shows_its_cost():
+    with set_limits(seconds=1), pytest.raises(TooLargeError, match="the rest of"):
+        A("0" * 300, 2)

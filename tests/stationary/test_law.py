@@ -104,6 +104,13 @@ def test_species_and_capacities_above_nine():
     assert not any(wide.markov_matrix() @ wide.stationary())
 
 
+def test_a_large_capacity_with_few_states_is_cheap():
+    assert PushTASEP((7999, 1), 4000, t=0.5, x=(1, 3)).stationary().values() == [0.75, 0.25]
+    assert PushTASEP((1,) * 30, 30, t="1/2").stationary().values() == [1]
+    with pytest.raises(TooLargeError):
+        PushTASEP((1,) * 2000, 1000).probability([range(1000), range(1000, 2000)])
+
+
 @pytest.mark.parametrize("t", [1 - 1e-12, 1 + 1e-12, 1e-9, 1e9, 0.3])
 @pytest.mark.parametrize(("m", "capacity"), [((2, 2, 1, 1), 2), ((2, 2, 2), 1), ((3, 3, 3), 3)])
 def test_floats_keep_relative_accuracy(m, capacity, t):

@@ -170,3 +170,8 @@ def test_bad_input(arguments, message):
 def test_too_many_sectors_are_refused():
     with pytest.raises(TooLargeError):
         verify(up_to=10**9)
+
+
+def test_the_budget_counts_the_cost_of_a_large_capacity():
+    report = verify((600, 600), 600, only="conjecture", budget=2)
+    assert [outcome.status for outcome in report.outcomes] == ["skipped"]

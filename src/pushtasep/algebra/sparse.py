@@ -108,6 +108,8 @@ class SparseMatrix:
         if isinstance(other, SparseMatrix):
             self._require_size(other.shape[0])
             return SparseMatrix(map(self._apply, other._columns), self._zero * other._zero)
+        if isinstance(other, Mapping) and not hasattr(other, "to_numpy"):
+            raise ModelError("a dictionary has no order of states: give a vector, or a law")
         vector = list(other.values() if isinstance(other, Mapping) else other)
         self._require_size(len(vector))
         image = self._apply(dict(enumerate(vector)))

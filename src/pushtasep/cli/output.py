@@ -71,6 +71,8 @@ class OutputOptions:
     def __post_init__(self) -> None:
         from pushtasep.runs.files import require_writable
 
+        if self.output == Path("-"):
+            object.__setattr__(self, "output", None)
         if self.output is not None:
             require_writable(self.output, self.force)
 
@@ -91,7 +93,7 @@ class OutputOptions:
 
     def require_text(self) -> None:
         """Refuse a binary file's name for a result that is text."""
-        if self.suffix in (".nc", ".npz", ".mtx"):
+        if self.suffix in (".nc", ".npz", ".mtx", ".npy", ".pdf", ".png", ".svg", ".xlsx"):
             raise ModelError(
                 f"this result is a table, not a {self.suffix} file: write .json, .csv or .tex"
             )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,12 @@ from pushtasep.errors import ModelError
 from pushtasep.lattice.lists import read_list
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state_map import StateMap
-from pushtasep.limits import require_seconds
+from pushtasep.limits import get_limits, require_seconds
 from pushtasep.progress import task
 
 Vector = NDArray[np.float64]
 
-_DENSE_STATES = 300
+_DENSE_STATES = 3000  # up to here, dense squaring is used where it is quicker
 _RINGS_PER_STEP = 200.0
 _SETTLED = 1e-13
 
@@ -37,6 +38,8 @@ def read_times(times: object) -> list[float]:
 def read_law(sector: Sector, initial: Any) -> Vector:
     """Read a state, a mapping from states to probabilities, or a vector in the sector's order."""
     law = np.zeros(sector.size)
+    if hasattr(initial, "iloc"):  # a pandas Series, by state or by position
+        initial = initial.to_dict() if isinstance(initial.index[0], str) else initial.to_numpy()
     if isinstance(initial, StateMap) and len(initial) == len(law) and next(iter(initial)) in sector:
         law[:] = initial.to_numpy()
     elif isinstance(initial, Mapping):
@@ -67,29 +70,54 @@ def laws_at(
     H: Any, law: Vector, times: list[float], stationary: Callable[[], Vector]
 ) -> Iterator[tuple[int, Vector]]:
     """Yield the position of each time and the law then, from the earliest time on."""
-    exits = -H.diagonal()
-    speed, end, now = float(exits.max()), max(times), 0.0
-    small = len(law) <= _DENSE_STATES
-    limit = jumps = None
-    if not small and speed:
-        jumps = H / speed + eye_array(len(law), format="csc")
-        per_ring = 2e-9 * (H.nnz + 10_000)
-        # Past this horizon the law has settled, unless the chain is reducible.
-        horizon = min(end, 1000 / exits.min()) if exits.min() else end
-        require_seconds(horizon * speed * per_ring, f"evolving to the time {end:g}")
-        limit = stationary() if end * speed > 2 * _RINGS_PER_STEP else None
+    order = sorted(range(len(times)), key=times.__getitem__)
+    steps = np.diff([0.0, *(times[position] for position in order)]).tolist()
+    size, speed, end = len(law), float(-H.diagonal().min()), max(times)
+    squarings = sum(8 + math.log2(1 + min(speed * step, 1e300)) for step in steps if step)
+    dense_seconds = 5e-11 * size**3 * squarings if size <= _DENSE_STATES else math.inf
+    rings = speed * end + 20 * len(times)
+    move: Callable[[Vector, float], Vector]
     with task("Evolving", end) as advance:
-        for position in sorted(range(len(times)), key=times.__getitem__):
-            while speed and now < times[position]:
-                step = times[position] - now
-                if small:
-                    law = _transition_matrix(H.toarray(), speed, step) @ law
-                elif limit is None or np.abs(law - limit).sum() > _SETTLED:
-                    step = min(step, _RINGS_PER_STEP / speed)
-                    law = _uniformised(jumps, speed * step, law)
-                now = times[position] if step == times[position] - now else now + step
-                advance(step)
+        if dense_seconds < rings * _ring_seconds(H):
+            require_seconds(dense_seconds, f"evolving to the time {end:g}")
+            move = partial(_by_squaring, H.toarray(), speed, advance)
+        else:
+            move = _Stepper(H, end, stationary, advance)
+        for position, step in zip(order, steps, strict=True):
+            law = move(law, step) if step and speed else law
             yield position, law
+
+
+class _Stepper:
+    """Moves a law on by sparse products, until it has settled on the stationary law."""
+
+    def __init__(
+        self, H: Any, end: float, stationary: Callable[[], Vector], advance: Callable[[float], None]
+    ) -> None:
+        exits = -H.diagonal()
+        self.speed, self.advance, self.cost = float(exits.max()), advance, _ring_seconds(H)
+        self.what, self.spent = f"evolving to the time {end:g}", 0.0
+        # Most chains settle long before this; one that does not is stopped at the limit.
+        horizon = min(end, 1000 / exits.min()) if exits.min() else end
+        require_seconds(horizon * self.speed * self.cost, self.what)
+        self.whole = end * self.speed * self.cost
+        self.jumps = H / (self.speed or 1) + eye_array(len(exits), format="csc")
+        self.limit = stationary() if end * self.speed > 2 * _RINGS_PER_STEP else None
+
+    def __call__(self, law: Vector, time: float) -> Vector:
+        rings = self.speed * time
+        while rings > 0 and (self.limit is None or np.abs(law - self.limit).sum() > _SETTLED):
+            if self.spent > get_limits()["seconds"]:
+                require_seconds(self.whole, f"{self.what}, as the law settles slowly,")
+            some = min(rings, _RINGS_PER_STEP)
+            law, rings = _uniformised(self.jumps, some, law), rings - some
+            self.spent += some * self.cost
+            self.advance(some / self.speed)
+        return law
+
+
+def _ring_seconds(H: Any) -> float:
+    return 2e-9 * float(H.nnz + 10_000)
 
 
 def _uniformised(jumps: Any, mean: float, law: Vector) -> Vector:
@@ -106,11 +134,14 @@ def _uniformised(jumps: Any, mean: float, law: Vector) -> Vector:
     return total / total.sum()  # type: ignore[no-any-return]
 
 
-def _transition_matrix(H: Vector, speed: float, time: float) -> Vector:
-    """Return exp(time H) by squaring a stochastic matrix, which stays accurate at any time."""
+def _by_squaring(
+    H: Vector, speed: float, advance: Callable[[float], None], law: Vector, time: float
+) -> Vector:
+    """Apply exp(time H), got by squaring a stochastic matrix, which is accurate at any time."""
     squarings = max(0, math.ceil(math.log2(speed) + math.log2(time)))
     P: Vector = np.maximum(expm(H * math.ldexp(time, -squarings)), 0)
     for _ in range(squarings):
         P = P @ P
         P /= P.sum(axis=0)
-    return P
+    advance(time)
+    return P @ law

@@ -57,9 +57,11 @@ def flux_scgf(parameters: Parameters, species: object, s: object) -> float:
 def diffusion_constant(parameters: Parameters, species: object, law: NDArray[Any]) -> float:
     """Return the second derivative of `flux_scgf` at 0, by perturbing the stationary `law`."""
     H, flux = _with_flux(parameters, species, "the diffusion constant")
-    exits = -H.diagonal()
-    if not exits.any():
+    speed = float(-H.diagonal().min())
+    if not speed:
         return 0.0
+    H.data /= speed
+    exits = -H.diagonal()
     first, second = _like(H, H.data * flux), _like(H, H.data * flux**2)
     source = (first @ law).sum() * law - first @ law
     # H shift = source fixes shift up to multiples of law; the extra term picks sum(shift) = 0.
@@ -71,7 +73,7 @@ def diffusion_constant(parameters: Parameters, species: object, law: NDArray[Any
             "the linear system of the diffusion constant did not converge: the rates may be too "
             "far apart. Estimate the variance of the flux over replicas of `simulate`"
         )
-    return float((second @ law).sum() + 2 * (first @ (solution / scaling)).sum())
+    return speed * float((second @ law).sum() + 2 * (first @ (solution / scaling)).sum())
 
 
 def _moments(states: NDArray[Any], species: int) -> NDArray[np.int32]:

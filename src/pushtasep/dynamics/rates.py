@@ -8,13 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
-from pushtasep.algebra.kinds import Scalar, Value, export, wide_floats
+from pushtasep.algebra.kinds import Kind, Scalar, Value, export, wide_floats
 from pushtasep.algebra.t_analogues import power, t_integer
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, member
 from pushtasep.lattice.state import State, StateLike
 from pushtasep.lattice.state_text import Sites
+
+_EXACT_SLOTS = 1000
 
 
 def is_admissible(state: StateLike, target: StateLike) -> bool:
@@ -39,6 +42,10 @@ def rate(parameters: Parameters, state: StateLike, target: StateLike) -> Value:
     sector = parameters.sector
     old, new = (member(sector, s).multiplicities(sector.n) for s in (state, target))
     t, x, _ = parameters.working()
+    if old == new and parameters.kind is Kind.FLOAT and sector.slots <= _EXACT_SLOTS:
+        # C - 1 can cancel to any depth. On a longer ring, 40 digits must do.
+        exact = Parameters(sector, Fraction(t), tuple(map(Fraction, x)))
+        return float(rate(exact, state, target))
     denominator = math.prod(t_integer(k, t) for k in (sector.capacity, *sector.weaker[1:]))
     if old == new:
         stay = {site: _staying(sector, site, t) / denominator for site in set(old)}  # `Co`

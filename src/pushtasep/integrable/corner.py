@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from time import process_time
 
 from pushtasep.algebra.arguments import APPROACH, working_arguments
 from pushtasep.algebra.kinds import Scalar, export, lift, wide_floats
@@ -96,12 +97,15 @@ def _fused(site: Tableau, n: int, z: Scalar, t: Scalar) -> OscillatorOperator:
     factor, species, spectral = fused_word(site, z, t)
     copies = math.comb(n, 2)
     result = OscillatorOperator({(ONE,) * copies: factor}, copies, t)
-    for i, y in zip(species, spectral, strict=True):
+    for done, (i, y) in enumerate(zip(species, spectral, strict=True), 1):
+        began = process_time()
         right = tuple(int(line != n - 1 - i) for line in range(n))
         sums: dict[Monomial, Scalar] = {}
         for monomial, degree in _configurations(right):
             sums[monomial] = sums.get(monomial, 0) + power(y, degree)
         result *= OscillatorOperator(sums, copies, t)
+        # The growth of the product is hard to foresee, but no later factor costs less.
+        require_seconds((process_time() - began) * (len(species) - done), f"the rest of {what}")
     return result
 
 

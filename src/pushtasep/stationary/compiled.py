@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from time import perf_counter
 from typing import Any
@@ -98,7 +100,8 @@ class _Engine:
         law = self._shape_law(upper, rows[0][1])
         for previous, counts in pairwise(rows):
             lower = sector_tables(counts, self.sector.capacity)
-            above = kernels.rotations(*upper, law, self.lanes)
+            above = np.empty((len(law), self.lanes), dtype=law.dtype)
+            _in_slices("Rotations", len(law), kernels.rotations, *upper, law, above)
             law, upper = self._layer(upper, above, previous, lower, counts), lower
         return law
 
@@ -121,18 +124,20 @@ class _Engine:
 
     def _shape_law(self, shapes: tuple[Contents, NDArray[np.int64]], k: int) -> NDArray[Any]:
         ring, factors = self.ring, site_factors(self.ring, self.sector, k)
+        law = np.empty(shapes[1][0, -1, -1], dtype=np.uint64 if self.modular else float)
+        fill = partial(_in_slices, "Shapes", len(law), kernels.shape_terms, *shapes)
         if self.modular:
             terms = [[factor * x**c for c, factor in enumerate(factors)] for x in ring.x]
-            law = kernels.shape_terms(*shapes, self.array(terms), False)
+            fill(self.array(terms), False, law)
             kernels.scale(law, self.array([1 / row_total(ring, self.sector, k)]))
-            return law  # type: ignore[no-any-return]
+            return law
         logs = np.log(self.array(ring.x))
         tilt = np.outer(logs - np.median(logs), np.arange(len(factors)))
-        law = kernels.shape_terms(*shapes, tilt + self.array([f.ln() for f in factors]), True)
+        fill(tilt + self.array([factor.ln() for factor in factors]), True, law)
         law -= law.max()
         np.exp(law, out=law)
         law /= law.sum()
-        return law  # type: ignore[no-any-return]
+        return law
 
     def _layer(
         self, upper: Any, above: NDArray[Any], previous: Counts, lower: Any, counts: Counts
@@ -145,21 +150,18 @@ class _Engine:
         empty = np.arange(l + 1)[:, None] - held[:, 0]
         codes = held[:, 1:] @ stride[2:] + np.clip(empty, 0, counts[1]) * stride[1]
         law = np.zeros(lower[1][0, -1, -1], dtype=above.dtype)
-        arguments = (
-            upper,
-            above,
-            shapes,
-            shape_law,
-            lower,
-            number[codes],
-            *self.workspace(previous),
-        )
-        first, count = 0, 1
-        with task(f"Row of {k}", len(shape_law)) as advance:
-            while first < len(shape_law):  # in slices, between which Ctrl-C is seen
-                last, start = min(first + count, len(shape_law)), perf_counter()
-                kernels.fill_layer(*arguments, first, last, law)
-                advance(last - first)
-                is_quick = perf_counter() - start < _SLICE_SECONDS
-                first, count = last, count + 1 + count // 4 if is_quick else max(1, count // 2)
+        tables = (upper, above, shapes, shape_law, lower, number[codes], *self.workspace(previous))
+        _in_slices(f"Row of {k}", len(shape_law), kernels.fill_layer, *tables, law)
         return law
+
+
+def _in_slices(description: str, total: int, kernel: Callable[..., None], *arguments: Any) -> None:
+    """Run a kernel over range(total) in slices, between which Ctrl-C is seen."""
+    first, count = 0, 1
+    with task(description, total) as advance:
+        while first < total:
+            last, start = min(first + count, total), perf_counter()
+            kernel(*arguments, first, last)
+            advance(last - first)
+            is_quick = perf_counter() - start < _SLICE_SECONDS
+            first, count = last, count + 1 + count // 4 if is_quick else max(1, count // 2)

@@ -6,6 +6,8 @@ and are good to a factor of about five.
 
 from __future__ import annotations
 
+import math
+
 from pushtasep.algebra.kinds import Kind
 from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
@@ -53,7 +55,7 @@ def compiled_cost(parameters: Parameters, single: bool) -> tuple[float, float]:
 def _layers(sector: Sector, single: bool) -> list[tuple[float, float]]:
     """For each row, count its states and estimate the elementary steps that build it."""
     l, length = sector.capacity, sector.length
-    rows, layers, above = layer_counts(sector), [], 1.0
+    rows, layers, above = layer_counts(sector) if length > 1 else [], [], 1.0
 
     def count(m: Counts) -> float:
         return float(require_listable(Sector(m, l), _ADVICE))
@@ -62,7 +64,8 @@ def _layers(sector: Sector, single: bool) -> list[tuple[float, float]]:
         k, queued = sum(counts[1:]), min(counts[0], sum(counts[2:]))
         one_shape = single and counts is rows[-1]
         shapes, states = (1.0, 1.0) if one_shape else (count((counts[0], k)), count(counts))
-        splits = (1 + 0.12 * (l - 1)) ** min((len(counts) - 2) * min(length, queued), 2 * queued)
+        choices = min((len(counts) - 2) * min(length, queued), 2 * queued)
+        splits = math.exp(min(300, choices * math.log1p(0.12 * (l - 1))))
         pushes = 1 + min(length, k) * (len(counts) - 2) ** 1.5
         layers.append((states, shapes * above * splits * pushes))
         above = states

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from pushtasep.algebra.cancelling import Divider
@@ -34,13 +34,15 @@ class Recursion:
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters, self.sector, self.ring = parameters, parameters.sector, parameters.ring()
-        self.layers = [Layer(self.ring, self.sector, c) for c in layer_counts(self.sector)]
+        # A sector of one state needs no layers, however many species it has.
+        counts = layer_counts(self.sector) if self.sector.length > 1 else []
+        self.layers = [Layer(self.ring, self.sector, c) for c in counts]
 
     def whole(self, normalised: bool) -> list[Scalar]:
         """Return the probability, or else the weight, of every state in order."""
         finish = self._finish(normalised)
         if not self.layers:
-            return [finish(self.ring.one)]
+            return [finish(self._total())]
         values: Row = {}
         for sites, weight, steps in self._orbits(self.layers[-1], self._row(-1)):
             value = finish(weight)
@@ -53,6 +55,8 @@ class Recursion:
 
     def raw(self) -> list[Scalar]:
         """Return ring elements for the states in order, whose sums `normaliser` makes means."""
+        if not self.layers:
+            return [self._total()]
         return self._in_order(self._row(None), self.ring.one * 0)
 
     def normaliser(self) -> Finish:
@@ -60,13 +64,21 @@ class Recursion:
         return self._finish(normalised=True)
 
     def _in_order(self, values: Row, zero: Scalar) -> list[Scalar]:
-        counts = self.layers[-1].counts if self.layers else self.sector.m
-        return [values.get(sites, zero) for sites in site_tuples(counts, self.sector.capacity)]
+        states = site_tuples(self.layers[-1].counts, self.sector.capacity)
+        return [values.get(sites, zero) for sites in states]
+
+    def _total(self) -> Scalar:
+        return math.prod(self._row_totals, start=self.ring.one)
+
+    @cached_property
+    def _row_totals(self) -> list[Scalar]:
+        return [row_total(self.ring, self.sector, k) for k in row_sizes(self.sector)]
 
     def single(self, sites: Sites, normalised: bool) -> Scalar:
         """Return the probability, or else the weight, of one state, from the row above it."""
-        weight = self.ring.one
-        if self.layers:
+        if not self.layers:
+            weight = self._total()
+        else:
             goal = relabelled(self.sector.m, sites)
             shape = tuple(len(site) - site.count(0) for site in goal)
             layer = self.layers[-1]
@@ -108,7 +120,7 @@ class Recursion:
         """Return what turns a weight of the bottom row into a probability or a trace."""
         ring, sector = self.ring, self.sector
         if normalised:
-            top, bottom = ring.one, [row_total(ring, sector, k) for k in row_sizes(sector)]
+            top, bottom = ring.one, [*self._row_totals]
         else:
             top, bottom = weight_unit(ring, sector)
         bottom += [ring.integer(k) for layer in self.layers for k in layer.divisors()]

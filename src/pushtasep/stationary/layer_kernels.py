@@ -19,19 +19,19 @@ from pushtasep.lattice.ranking_kernels import rank_table, rotated_rank, start_at
 
 
 @kernel
-def shape_terms(contents: Any, ranks: Any, terms: Any, logarithms: bool) -> Any:
-    """For every shape, multiply ``terms[j, c_j]`` over the sites, or add them if `logarithms`."""
+def shape_terms(
+    contents: Any, ranks: Any, terms: Any, logarithms: bool, result: Any, first: int, last: int
+) -> None:
+    """For these shapes, multiply ``terms[j, c_j]`` over the sites, or add them if `logarithms`."""
     counts, code = contents.counts, contents.code
-    result = np.empty(ranks[0, -1, -1], dtype=terms.dtype)
-    left, shape = start_at(ranks, code, ranks.shape[1] - 1, 0)
-    for i in range(len(result)):
+    left, shape = start_at(ranks, code, ranks.shape[1] - 1, first)
+    for i in range(first, last):
         total = terms[0, counts[shape[0], 0]]
         for j in range(1, len(shape)):
             term = terms[j, counts[shape[j], 0]]
             total = add(total, term) if logarithms else times(total, term)
         result[i] = total
         step(ranks, code, left, shape)
-    return result
 
 
 @kernel
@@ -42,16 +42,14 @@ def scale(values: Any, factor: Any) -> None:
 
 
 @kernel
-def rotations(contents: Any, ranks: Any, law: Any, lanes: int) -> Any:
-    """Return ``[state, s]``: the law at the state rotated by s sites."""
+def rotations(contents: Any, ranks: Any, law: Any, result: Any, first: int, last: int) -> None:
+    """Fill ``result[state, s]``, for these states, with the law at the state rotated by s."""
     code = contents.code
-    result = np.empty((len(law), lanes), dtype=law.dtype)
-    left, state = start_at(ranks, code, ranks.shape[1] - 1, 0)
-    for i in range(len(law)):
-        for shift in range(lanes):
+    left, state = start_at(ranks, code, ranks.shape[1] - 1, first)
+    for i in range(first, last):
+        for shift in range(result.shape[1]):
             result[i, shift] = law[rotated_rank(ranks, code, state, shift)]
         step(ranks, code, left, state)
-    return result
 
 
 @inline
@@ -177,9 +175,9 @@ def fill_layer(
     tables: Any,
     room: int,
     buffers: Any,
+    law: Any,
     first: int,
     last: int,
-    law: Any,
 ) -> None:
     """Write into `law` the orbits of the shapes from `first` to `last` that lead their orbits.
 

@@ -35,15 +35,25 @@ def crowding(ring: Ring, sector: Sector, k: int, c: int) -> Scalar:
 
 
 def site_factors(ring: Ring, sector: Sector, k: int) -> list[Scalar]:
-    """Return the weight of a site with x = 1 that holds c = 0..l particles of a row of k."""
-    l = sector.capacity
-    return [crowding(ring, sector, k, c) * ring.binomial(l, c) for c in range(l + 1)]
+    """Return the weight of a site with x = 1 that holds c = 0..l particles of a row of k.
+
+    A count that no row of k - 1, k or k + 1 particles can have gets 0, and costs nothing.
+    """
+    l, possible = sector.capacity, _possible_counts(sector, k)
+    return [
+        crowding(ring, sector, k, c) * ring.binomial(l, c) if c in possible else ring.one * 0
+        for c in range(l + 1)
+    ]
+
+
+def _possible_counts(sector: Sector, k: int) -> range:
+    return range(max(0, sector.capacity - sector.slots + k - 1), min(sector.capacity, k + 1) + 1)
 
 
 def row_total(ring: Ring, sector: Sector, k: int) -> Scalar:
     """Sum the rescaled weights of all rows of k particles; `row_unit` leads back to e_k(Y)."""
     factors = site_factors(ring, sector, k)
-    sites = [[factor * power(x, c) for c, factor in enumerate(factors)] for x in ring.x]
+    sites = [[f and f * power(x, c) for c, f in enumerate(factors)] for x in ring.x]
     if ring.kind is Kind.EXACT:
         return _integer_coefficient(sites, k)
     l, partial = sector.capacity, {0: ring.one}
@@ -114,21 +124,29 @@ def value_size(parameters: Parameters, rows: Sequence[int]) -> float:
     return math.exp(min(logarithm, 600)) * (1 + symbols / 8)
 
 
+def totals_seconds(parameters: Parameters) -> float:
+    """Estimate the time to compute the rows' totals."""
+    sector, seconds = parameters.sector, 0.0
+    for k in row_sizes(sector):
+        size = value_size(parameters, [k])
+        steps = sector.slots * (1 + min(k, sector.slots - k))
+        seconds += (
+            1e-6 * k * size if parameters.kind is Kind.EXACT else steps * (3e-7 + 1e-8 * size)
+        )
+        counts = _possible_counts(sector, k)
+        widest = min(counts[-1], sector.capacity - counts[0], sector.capacity / 4)
+        seconds += 1e-6 * len(counts) * widest * sector.capacity * (parameters.t != 1)
+    return seconds
+
+
 def require_totals(parameters: Parameters, what: str) -> None:
     """Refuse a model whose rows' totals are too costly to compute and multiply."""
     sector, rows = parameters.sector, row_sizes(parameters.sector)
     advice = "`log_partition_function` and `density` work on long rings in floats."
     require_seconds(2e-6 * sector.slots * len(rows), what, advice)
-    seconds = 0.0
-    for k in rows:
-        size = value_size(parameters, [k])
-        steps = sector.slots * (1 + min(k, sector.slots - k))
-        exact = parameters.kind is Kind.EXACT
-        seconds += 1e-6 * k * size if exact else steps * (3e-7 + 1e-8 * size)
-        seconds += 1e-6 * sector.capacity**3 * (parameters.t != 1) / 12
     size = value_size(parameters, rows)
     require_memory(16 * size, what, advice)
-    require_seconds(seconds + 1e-6 * size, what, advice)
+    require_seconds(totals_seconds(parameters) + 1e-6 * size, what, advice)
 
 
 @wide_floats

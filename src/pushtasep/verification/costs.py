@@ -12,7 +12,7 @@ from pushtasep.integrable.labels import dimension
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.stationary.cost import compiled_cost, plain_cost
-from pushtasep.stationary.partition import row_sizes, value_size
+from pushtasep.stationary.partition import row_sizes, totals_seconds, value_size
 from pushtasep.stationary.trace import trace_seconds
 from pushtasep.verification.point import PLAIN_SLOTS, Point, is_compiled
 
@@ -135,7 +135,8 @@ def _vertices(point: Point) -> float:
 
 
 def _layers(parameters: Parameters) -> float:
-    return (compiled_cost if is_compiled(parameters) else plain_cost)(parameters, single=False)[0]
+    cost = compiled_cost if is_compiled(parameters) else plain_cost
+    return cost(parameters, single=False)[0] + totals_seconds(parameters)
 
 
 def _terms(point: Point) -> float:

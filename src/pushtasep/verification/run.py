@@ -15,7 +15,7 @@ from pushtasep.algebra.reading import read_float, read_integer
 from pushtasep.errors import ModelError, TooLargeError, excerpt
 from pushtasep.integrable.labels import write_tableau
 from pushtasep.lattice.sector import Sector, require_listable
-from pushtasep.limits import get_limits, roughly, set_limits
+from pushtasep.limits import portable_limits, roughly, set_limits
 from pushtasep.progress import task
 from pushtasep.verification.catalogue import chosen_checks
 from pushtasep.verification.claims import Check, Claim
@@ -95,7 +95,7 @@ def verify(
         raise ModelError(f"budget = {excerpt(budget)} must be a positive number of seconds")
     if executor is not None and not hasattr(executor, "submit"):
         raise ModelError(f"executor = {excerpt(executor)} must be a concurrent.futures.Executor")
-    settings = (symbolic, seed, 1 if symbolic else points, seconds, get_limits())
+    settings = (symbolic, seed, 1 if symbolic else points, seconds, portable_limits())
     sectors = chosen_sectors(m, capacity, up_to, max_states)
     jobs: list[_Job] = []
     seen: set[object] = set()
