@@ -3,8 +3,8 @@
 import time
 
 import numpy as np
-from harness import Report, timed
 
+from benchmarks.harness import Report, timed
 from pushtasep import PushTASEP
 
 

@@ -1,4 +1,4 @@
-"""The integrable structure and `verify`. Run: python benchmarks/verification.py"""
+"""The integrable structure and `verify`. Run: python -m benchmarks.verification"""
 
 import math
 import os
@@ -7,8 +7,7 @@ import sys
 import time
 from functools import partial
 
-from harness import Report, timed
-
+from benchmarks.harness import Report, timed
 from pushtasep import PushTASEP, RationalFunction, Sector
 from pushtasep.integrable.compiled import modular_products
 from pushtasep.integrable.corner import corner_transfer_matrix, oscillator_places

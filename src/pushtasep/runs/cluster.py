@@ -29,7 +29,7 @@ def connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise ModelError("--scheduler needs Dask: install pushtasep's extra `cluster`") from None
-    for name in ("distributed", "tornado", "asyncio", "concurrent.futures"):
+    for name in ("distributed", "distributed.client", "tornado", "asyncio", "concurrent.futures"):
         logging.getLogger(name).setLevel(logging.CRITICAL)  # the command reports failures itself
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
