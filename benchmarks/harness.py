@@ -6,13 +6,16 @@ import time
 
 
 def timed(function, *, repeats=3, clock=time.perf_counter):
-    """Return the best time of `function` and its last result; a slow one runs once."""
+    """Return the best time of `function` and its last result.
+
+    A call that takes over a minute is not repeated: compiling alone never takes so long.
+    """
     best = float("inf")
     for _ in range(repeats):
         start = clock()
         result = function()
         best = min(best, clock() - start)
-        if best > 5:
+        if best > 60:
             break
     return best, result
 
