@@ -6,7 +6,7 @@ The denominator is factored once, and each numerator is tried against its factor
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache, reduce
 
@@ -65,6 +65,16 @@ class Divider:
                     continue
             kept.append(i)
         return polynomial, tuple(kept)
+
+
+def shared_factor(candidate: Polynomial, polynomials: Iterable[Polynomial]) -> Polynomial:
+    """Return the greatest factor of a small polynomial that divides all of many large ones."""
+    for polynomial in polynomials:
+        if candidate.is_one():
+            break
+        if polynomial % candidate:
+            candidate = candidate.gcd(polynomial)
+    return candidate
 
 
 def _coefficient(polynomial: Polynomial, place: int) -> Polynomial:

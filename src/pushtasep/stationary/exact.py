@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from pushtasep.algebra.cancelling import Divider
+from pushtasep.algebra.cancelling import Divider, shared_factor
 from pushtasep.algebra.kinds import Kind, Scalar
 from pushtasep.algebra.polynomials import moved
 from pushtasep.algebra.rational_function import renamed
@@ -20,6 +20,7 @@ from pushtasep.stationary.layers import Layer, Row, layer_counts
 from pushtasep.stationary.partition import row_sizes, row_total, weight_unit
 
 Finish = Callable[[Scalar], Scalar]
+Orbit = tuple[Sites, Scalar, range]  # a row, its weight, and the rotations that it stands for
 
 
 def has_rotations(parameters: Parameters) -> bool:
@@ -44,7 +45,7 @@ class Recursion:
         if not self.layers:
             return [finish(self._total())]
         values: Row = {}
-        for sites, weight, steps in self._orbits(self.layers[-1], self._row(-1)):
+        for sites, weight, steps in self._orbits(self.layers[-1], self._above[0]):
             value = finish(weight)
             for step in steps:
                 shifted = value
@@ -57,7 +58,8 @@ class Recursion:
         """Return ring elements for the states in order, whose sums `normaliser` makes means."""
         if not self.layers:
             return [self._total()]
-        return self._in_order(self._row(None), self.ring.one * 0)
+        row = self._unfolded(self._orbits(self.layers[-1], self._above[0]))
+        return self._in_order(row, self.ring.one * 0)
 
     def normaliser(self) -> Finish:
         """Return the function that divides by the sum of `raw`."""
@@ -82,27 +84,42 @@ class Recursion:
             goal = relabelled(self.sector.m, sites)
             shape = tuple(len(site) - site.count(0) for site in goal)
             layer = self.layers[-1]
-            weight = layer.row(self._row(-1), shape, goal).get(goal, 0) * layer.factor(shape)
+            weight = layer.row(self._above[0], shape, goal).get(goal, 0) * layer.factor(shape)
         return self._finish(normalised)(weight)
 
-    def _row(self, stop: int | None) -> Row:
-        """Return the weights of the row that the layers before `stop` lead to."""
-        length = self.sector.length
-        row = {((0,) * self.sector.capacity,) * length: self.ring.one}
-        for layer in self.layers[:stop]:
-            below = {}
-            for sites, weight, steps in self._orbits(layer, row):
-                for step in steps:
-                    shifted = weight
-                    if step and self.parameters.given_x is None:
-                        names, shift = weight.context().names(), _shift(length, step)
-                        shifted = moved(weight, [shift.get(name, name) for name in names], names)
-                    below[_rotated(sites, step)] = shifted
-            row = below
+    @cached_property
+    def _above(self) -> tuple[Row, Scalar]:
+        """Return the weights of the row above the bottom one, and a factor taken out of all.
+
+        A layer's divisors largely cancel in the next, which keeps the polynomials short.
+        """
+        ring = self.ring
+        row = {((0,) * self.sector.capacity,) * self.sector.length: ring.one}
+        taken = divisor = ring.one
+        for layer in self.layers[:-1]:
+            orbits = list(self._orbits(layer, row))
+            if ring.kind is Kind.SYMBOLIC:
+                divisor = math.prod(map(ring.integer, layer.divisors()), start=divisor)
+                shared = shared_factor(divisor, (weight for _, weight, _ in orbits))
+                taken, divisor = taken * shared, divisor / shared
+                orbits = [(sites, weight / shared, steps) for sites, weight, steps in orbits]
+            row = self._unfolded(orbits)
+        return row, taken
+
+    def _unfolded(self, orbits: Iterable[Orbit]) -> Row:
+        """Return the weights of a whole row from those of its orbits."""
+        row = {}
+        for sites, weight, steps in orbits:
+            for step in steps:
+                shifted = weight
+                if step and self.parameters.given_x is None:
+                    names, shift = weight.context().names(), _shift(self.sector.length, step)
+                    shifted = moved(weight, [shift.get(name, name) for name in names], names)
+                row[_rotated(sites, step)] = shifted
         return row
 
-    def _orbits(self, layer: Layer, above: Row) -> Iterator[tuple[Sites, Scalar, range]]:
-        """Yield rows with their weights, and the rotations that each stands for."""
+    def _orbits(self, layer: Layer, above: Row) -> Iterator[Orbit]:
+        """Yield the orbits of a layer's row."""
         symmetric = has_rotations(self.parameters)
         if not symmetric and self.ring.kind is Kind.EXACT and min(self.ring.p, *self.ring.x) >= 0:
             yield from _in_lanes(layer, above)
@@ -125,12 +142,12 @@ class Recursion:
             top, bottom = weight_unit(ring, sector)
         bottom += [ring.integer(k) for layer in self.layers for k in layer.divisors()]
         if ring.kind is Kind.SYMBOLIC:
-            return Divider(top, bottom)
+            return Divider(top * self._above[1], bottom)
         product = math.prod(bottom, start=ring.one)
         return lambda weight: ring.divide(weight * top, product)
 
 
-def _in_lanes(layer: Layer, above: Row) -> Iterator[tuple[Sites, Scalar, range]]:
+def _in_lanes(layer: Layer, above: Row) -> Iterator[Orbit]:
     """Serve all rotations of a shape in one pass, when the weights are natural numbers.
 
     The pass only adds weights and multiplies them by natural numbers that do not depend on x.
