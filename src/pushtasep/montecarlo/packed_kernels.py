@@ -87,7 +87,7 @@ def _sweep(
     table, size, log_q = address(rules.skips), len(rules.skips) // 2, rules.log_q
     members, darts, places = rules.members[level], rules.darts[level], rules.places
     lead, up = (0, 63) if rules.mirrored else (l, 1)
-    (sums, stride), per_site, moves = ahead, (1 << l) - 1, 0
+    (sums, stride), per_site, moves, h = ahead, (1 << l) - 1, 0, rules.thresholds[level]
     for i in range(count if far or size else 0):
         prefetch(bits, (work[_PLACE + i + _AHEAD] >> 6) * levels)
         place, first, home = work[_PLACE + i], work[_FIRST + i], work[_HOME + i]
@@ -107,8 +107,8 @@ def _sweep(
             work[_PLACE + i], work[_FIRST + i], work[_MOVER + moves] = place, first, i
             moves += 1
             if stride:
-                prefetch(sums, work[i] * stride)
-                prefetch(sums, _site_of(shape, place) * stride)
+                prefetch(sums, work[_SITE + i] * stride + h)
+                prefetch(sums, _site_of(shape, place) * stride + h)
         elif first == home:
             continue
         word = bits[(first >> 6) * levels]
