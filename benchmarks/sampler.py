@@ -1,6 +1,7 @@
 """The perfect sampler beside the simulator, and how it and the float densities scale."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +23,8 @@ def sampling(report, capacity, unequal):
     slots, case = 10**6, f"n = 4, l = {capacity}, {'unequal' if unequal else 'equal'} x"
     model, small = model_of(slots, capacity, unequal), model_of(slots // 10, capacity, unequal)
     first = seconds(lambda: model.sample(1, seed=1))
-    further = (seconds(lambda: model.sample(5, seed=1, threads=1)) - first) / 4
+    two, ten = (seconds(partial(model.sample, size, seed=1, threads=1)) for size in (2, 10))
+    further = (ten - two) / 8
     start, duration = model.sample(seed=1)[0], 10 * slots / sum(1 / x for x in model.x)
     rings = seconds(lambda: model.simulate(duration, start, seed=1, density=False))
     measured = f"a further sample at N = 1e6, {further:.2g} s, over 10 rings a slot"

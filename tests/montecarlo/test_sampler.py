@@ -4,7 +4,7 @@ from montecarlo.laws import FAILS, FITS, content, p_value, tally
 from support import SMALL_SECTORS, uneven
 
 from pushtasep import ModelError, PushTASEP, TooLargeError
-from pushtasep.montecarlo import sampler
+from pushtasep.montecarlo import forest, sampler
 
 SECTORS = [*SMALL_SECTORS, ((2, 0, 2, 2, 0), 2), ((1, 2, 2, 2), 1), ((4, 0), 2)]
 
@@ -50,6 +50,7 @@ def test_equal_and_extreme_parameters(m, capacity, t, x):
         (3000, 2, 1.0, 3),
         (30, 200, 1.02, 1),
         (999, 4, 0.0, 2),
+        (35_001, 2, 2.0, 2),
     ],
 )
 def test_long_rings_have_the_closed_form_densities(length, capacity, t, spread):
@@ -85,12 +86,29 @@ def test_correlations_on_a_long_ring_are_those_of_the_dynamics(t):
         assert abs((before - after.T) / np.sqrt(a + b)).max() > 10
 
 
-def test_a_sample_depends_on_the_seed_and_its_index_alone(monkeypatch):
+@pytest.mark.parametrize("t", [0, 0.4, 1, 2.5])
+@pytest.mark.parametrize(
+    ("m", "capacity", "stretch"), [((2, 2, 1), 1, 2), ((3, 2, 1), 2, 4), ((2, 4, 3), 3, 1)]
+)
+def test_samples_drawn_by_stretches_have_the_stationary_law(m, capacity, stretch, t, monkeypatch):
+    monkeypatch.setattr(forest, "_STRETCH_SLOTS", stretch)
+    model = uneven(m, capacity, t, float)
+    counts = tally(model, model.sample(1500, seed=1, threads=1))
+    assert p_value(counts, model.stationary().to_numpy()) > FITS
+    if t:
+        wrong = PushTASEP(m, capacity, t=t, x=model.x[::-1])
+        assert p_value(counts, wrong.stationary().to_numpy()) < FAILS
+
+
+@pytest.mark.parametrize("stretch", [20, 1000])
+def test_a_sample_depends_on_the_seed_and_its_index_alone(stretch, monkeypatch):
+    monkeypatch.setattr(forest, "_STRETCH_SLOTS", stretch)
     model = uneven((30, 20, 20, 20), 3, 2.5, float)
     states = model.sample(50, seed=5, threads=1)
     assert len({state.tobytes() for state in states}) == 50
     assert not (states == model.sample(50, seed=6)).all(axis=(1, 2)).any()
     assert (model.sample(1) != model.sample(1)).any()
+    assert (model.sample(1, seed=5) == states[:1]).all()
     monkeypatch.setattr(sampler, "_BLOCK_SLOTS", 300)
     assert (model.sample(20, seed=5, threads=2) == states[:20]).all()
 

@@ -135,7 +135,8 @@ def test_rare_species_many_species_and_large_sites(m, capacity, t):
     assert run.density.sum("site").values == pytest.approx(np.tile(m, (16, 1)), abs=1e-9)
     summary, one_bond = summarize(run), 1 / (16 * 40_000)
     miss = abs(summary.current[-1] - model.strongest_current())
-    assert miss < 4.5 * summary.current_error[-1] + one_bond
+    error = summary.current_error.fillna(0)[-1]  # NaN if the species never moved
+    assert miss < 4.5 * error + one_bond
 
 
 def test_the_density_is_the_average_of_a_fine_recording(form):

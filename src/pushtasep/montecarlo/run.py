@@ -59,7 +59,7 @@ def require_room(request: Request, threads: object, frame_bytes: int = 0) -> Non
     probes = 8 * PROBES * (sector.n + 1 + 2 * min(sector.n, 50)) * request.errors
     shared = 32 * sector.length + 12 * sector.slots * min(read_threads(threads), request.replicas)
     if isinstance(request.initial, str) and request.initial == "stationary":
-        shared += sampling_bytes(request.parameters, 1)
+        shared += sampling_bytes(request.parameters, request.replicas, 1)
     parts = {
         "Record fewer times.": frame_bytes,
         "Turn densities off with density=False (--no-density).": request.replicas * densities,
@@ -79,9 +79,11 @@ class Run:
     ) -> None:
         require_room(request, threads)
         parameters, count = request.parameters, request.replicas
-        t, x = parameters.floats("a simulation")
         self.request, self._sector = request, parameters.sector
-        self._threads, self._slowest = min(read_threads(threads), count), float(x.max())
+        self._threads = min(read_threads(threads), count)
+        start = self._initial() if saved is None else None  # before the tables take their memory
+        t, x = parameters.floats("a simulation")
+        self._slowest = float(x.max())
         self._rules = rules = make_rules(self._sector, t, x[: len(parameters.given_x or ())])
         self._plan = _plan(request)
         self._collected = False
@@ -104,10 +106,10 @@ class Run:
             },
         )
         self._slots = None if rules.per_word else rows(count, self._sector.slots, np.int32)
-        if saved is None:
-            self._start()
+        if start is None:
+            self._restore(saved or {})
         else:
-            self._restore(saved)
+            self._start(start)
 
     @property
     def finished(self) -> bool:
@@ -224,19 +226,20 @@ class Run:
             if self._slots is not None:
                 self._slots[block, : self._sector.slots] = flat
 
-    def _start(self) -> None:
+    def _initial(self) -> Species:
+        request, sector = self.request, self._sector
+        if not isinstance(request.initial, str):
+            return request.initial
+        if request.initial == "packed":
+            ascending = np.arange(sector.n + 1, dtype=species_type(sector.n)).repeat(sector.m)
+            return ascending.reshape(sector.length, sector.capacity)[::-1]
+        return sample(request.parameters, request.replicas, request.seed, threads=self._threads)
+
+    def _start(self, start: Species) -> None:
         from pushtasep.montecarlo.random_kernels import seed_replicas
 
         request, sector = self.request, self._sector
-        shape = (request.replicas, sector.length, sector.capacity)
-        if not isinstance(request.initial, str):
-            start = request.initial
-        elif request.initial == "packed":
-            ascending = np.arange(sector.n + 1, dtype=species_type(sector.n)).repeat(sector.m)
-            start = ascending.reshape(shape[1:])[::-1]
-        else:
-            start = sample(request.parameters, shape[0], request.seed, threads=self._threads)
-        self._load(np.broadcast_to(start, shape))
+        self._load(np.broadcast_to(start, (request.replicas, sector.length, sector.capacity)))
         purposes = range(self._widths["generators"] // 4)
         keys = np.array([stream_key(request.seed, SIMULATOR, purpose) for purpose in purposes])
         seed_replicas(self._state.generators, keys)

@@ -52,11 +52,12 @@ def _choose_slots(
 
 @kernel
 def add_layer(
-    rows: Any, first: int, key: Any, label: int, tree: Any, layer: Any, scratch: Any
+    rows: Any, first: int, key: Any, label: int, tree: Any, drawn: bool, layer: Any, scratch: Any
 ) -> None:
     """Turn each row of slots into the next one down, which has the new `label` too.
 
-    `rows` are the samples from number `first` on.
+    `rows` are the samples from number `first` on. If the sites' counts are already `drawn`,
+    there is one row, and they are in the queue of the scratch space.
     """
     integers, tiers, weaker, skip_table, log_q = layer
     generator, free, queue, ends = scratch
@@ -71,10 +72,11 @@ def add_layer(
     for number in range(len(rows)):
         row = address(rows[number])
         seed_generator(rng, address(key), first + number)
-        draw_counts(tree, rng, order)
+        if not drawn:
+            draw_counts(tree, rng, order)
         for word in range(tiers[2]):
             index[word] = 0
-        _choose_slots(rng, order, tree.sizes[0], integers, tree.shift, index)
+        _choose_slots(rng, order, slots // (len(integers) - 1), integers, tree.shift, index)
         count_tiers(index, tree_tiers, 1)
         for h in range(label, n + 1):
             ends[h] = weaker[h]

@@ -17,7 +17,7 @@ Words = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Species = NDArray[np.signedinteger[Any]]
 
-SAMPLER, SIMULATOR = 0, 1  # the two families of streams of one seed
+SAMPLER, SIMULATOR, FOREST = range(3)  # the families of streams of one seed
 
 _LONGEST_SKIP_TABLE = 4096
 

@@ -20,6 +20,16 @@ from pushtasep.lattice.sector import Sector
 Floats = NDArray[np.float64]
 
 _SLOTS_AT_ONCE = 2**20
+_ODDS_AT_ONCE = 2**15
+
+
+class Coins(NamedTuple):
+    """The tuned coins: at a site, c + 1 heads are x exp(gains[c]) times as likely as c."""
+
+    gains: Floats
+    total: int
+    shift: int
+    log_z: float
 
 
 class CountTree(NamedTuple):
@@ -43,6 +53,11 @@ class CountTree(NamedTuple):
         """Return the probability of `total` heads."""
         root = self.firsts[-1]
         return float(self.values[self.starts[root] + total - self.lows[root]])
+
+    def root(self) -> tuple[int, Floats]:
+        """Return the least total that is kept, and a copy of the law from there on."""
+        root = self.firsts[-1]
+        return int(self.lows[root]), self.values[self.starts[root] : self.starts[root + 1]].copy()
 
 
 def log_ratio(t: float) -> float:
@@ -74,32 +89,64 @@ def count_tree(sector: Sector, log_q: float, x: Floats, total: int, cutoff: floa
     `x` has one value or L. Probabilities below `cutoff` times the largest of their node are
     dropped. Both `total` and `total + 1` are likely at the root.
     """
-    from pushtasep.stationary.count_tree_kernels import merge_nodes, site_laws
+    log_x = np.log(x)
+    return tree_of_sites(tuned_coins(sector, log_q, log_x, total), log_x, sector.length, cutoff)
 
+
+def tuned_coins(sector: Sector, log_q: float, log_x: Floats, total: int) -> Coins:
+    """Return the coins that make `total` heads likely; `log_x` has one value or L."""
     length, l, shift = sector.length, sector.capacity, 0
     if log_q == -math.inf:
         (shift, total), l, log_q = divmod(total, length), 1, 0.0
-    alike, log_x = len(x) == 1, np.log(x)
-    log_z = _tilt(log_x, log_q * np.arange(l, dtype=np.float64), length // len(x), total + 0.5)
-    integers = np.arange(1.0, l + 1)
+    log_slots, integers = log_q * np.arange(l, dtype=np.float64), np.arange(1.0, l + 1)
+    log_z = _tilt(log_x, log_slots, length // len(log_x), total + 0.5)
     log_integers = np.log(-np.expm1(log_q * integers) if log_q else integers)
-    gains = log_z + log_q * np.arange(l) + log_integers[::-1] - log_integers
+    return Coins(log_z + log_slots + log_integers[::-1] - log_integers, total, shift, log_z)
 
-    sizes = [length]
+
+def tree_of_sites(coins: Coins, log_x: Floats, length: int, cutoff: float) -> CountTree:
+    """Build the tree over `length` sites; `log_x` has one value or one for each."""
+    from pushtasep.stationary.count_tree_kernels import site_laws
+
+    tree = _bare_tree(coins, length, len(coins.gains), len(log_x) == 1, cutoff)
+    site_laws(tree, log_x.repeat(min(length, 2)) if tree.alike else log_x, coins.gains, cutoff)
+    return _merged(tree, len(coins.gains), cutoff)
+
+
+def tree_of_roots(
+    coins: Coins, roots: list[tuple[int, Floats]], sites: int, cutoff: float
+) -> CountTree:
+    """Build the tree whose leaves are the roots of trees over at most so many `sites` each."""
+    slots, leaves = sites * len(coins.gains), len(roots)
+    tree = _bare_tree(coins, leaves, slots, False, cutoff)
+    tree.lows[:leaves] = [low for low, _ in roots]
+    tree.starts[1 : leaves + 1] = np.cumsum([len(law) for _, law in roots])
+    tree.values[: tree.starts[leaves]] = np.concatenate([law for _, law in roots])
+    return _merged(tree, slots, cutoff)
+
+
+def _bare_tree(coins: Coins, leaves: int, slots: int, alike: bool, cutoff: float) -> CountTree:
+    """Allocate a tree whose leaves have so many `slots` each."""
+    sizes = [leaves]
     while sizes[-1] > 1:
         sizes.append((sizes[-1] + 1) // 2)
     firsts = np.cumsum([0, *(min(size, 2) if alike else size for size in sizes)])
-    tree = CountTree(
-        np.empty(_room(length, l, alike, cutoff)),
+    return CountTree(
+        np.empty(_room(leaves, slots, alike, cutoff)),
         np.zeros(firsts[-1] + 1, np.int64),
         np.zeros(firsts[-1], np.int64),
         np.array(sizes, np.int64),
         firsts[:-1].astype(np.int64),
-        *(alike, total, shift, log_z),
+        *(alike, coins.total, coins.shift, coins.log_z),
     )
-    site_laws(tree, np.resize(log_x, firsts[1]), gains, cutoff)
-    for depth in range(1, len(sizes)):
-        stored, step = firsts[depth + 1] - firsts[depth], max(1, _SLOTS_AT_ONCE // l >> depth)
+
+
+def _merged(tree: CountTree, slots: int, cutoff: float) -> CountTree:
+    """Fill in all that lies above the leaves, in calls short enough to hear Ctrl-C."""
+    from pushtasep.stationary.count_tree_kernels import merge_nodes
+
+    for depth, stored in enumerate(np.diff(tree.firsts, append=len(tree.lows))[1:].tolist(), 1):
+        step = max(1, _SLOTS_AT_ONCE // slots >> depth)
         for first in range(0, stored, step):
             merge_nodes(tree, depth, first, min(first + step, stored), cutoff)
     return tree
@@ -110,7 +157,8 @@ def occupation_table(tree: CountTree, capacity: int) -> Floats:
     from pushtasep.stationary.count_tree_kernels import condition_sites
 
     table = np.zeros((1 if tree.alike else tree.sizes[0], capacity + 1))
-    condition_sites(tree, np.zeros(tree.starts[-1]), table)
+    widest = np.diff(tree.starts[tree.firsts], append=tree.starts[-1]).max()
+    condition_sites(tree, np.empty(widest), np.empty(widest), table)
     table /= table.sum(axis=1, keepdims=True)
     return table
 
@@ -130,14 +178,16 @@ def log_elementary(sector: Sector, log_q: float, x: Floats, total: int) -> float
 
 def _tilt(log_x: Floats, log_slots: Floats, repeats: int, mean: float) -> float:
     """Find the log z that gives about this mean number of heads, by guarded Newton steps."""
-    weights = np.add.outer(log_x, log_slots).ravel()
-    even = math.log(mean / (repeats * len(weights) - mean))
-    low, high = even - weights.max(), even - weights.min()
-    log_z, last_step = even - weights.mean(), math.inf
+    count, sites = len(log_x) * len(log_slots), max(1, _ODDS_AT_ONCE // len(log_slots))
+    even = math.log(mean / (repeats * count - mean))
+    low, high = even - log_x.max() - log_slots.max(), even - log_x.min() - log_slots.min()
+    log_z, last_step = even - log_x.mean() - log_slots.mean(), math.inf
     while True:
-        bias = np.tanh((weights + log_z) / 2)  # 2p - 1
-        excess = repeats * (len(bias) + bias.sum()) / 2 - mean
-        variance = repeats * (len(bias) - np.square(bias, out=bias).sum()) / 4
+        biases = squares = 0.0  # of 2p - 1
+        for first in range(0, len(log_x), sites):
+            bias = np.tanh(np.add.outer(log_x[first : first + sites], log_slots + log_z) / 2)
+            biases, squares = biases + bias.sum(), squares + np.square(bias, out=bias).sum()
+        excess, variance = repeats * (count + biases) / 2 - mean, repeats * (count - squares) / 4
         if excess**2 <= 0.01 * variance or high - low < 1e-9:
             return float(log_z)
         low, high = (low, log_z) if excess > 0 else (log_z, high)

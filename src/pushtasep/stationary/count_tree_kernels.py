@@ -108,27 +108,30 @@ def _add_multiple(target: Any, to: int, source: Any, start: int, size: int, fact
 
 
 @kernel
-def condition_sites(tree: Any, outside: Any, table: Any) -> None:
+def condition_sites(tree: Any, outer: Any, inner: Any, table: Any) -> None:
     """Fill the table with each site's law times the chance that the others make up the total.
 
-    `outside`, laid out like the values, gets that chance for every node and count.
+    `outer` and `inner` take turns to hold that chance for a depth, laid out like its values.
     """
-    values, starts, lows, root = tree.values, tree.starts, tree.lows, tree.firsts[-1]
-    outside[starts[root] + tree.total - lows[root]] = 1
+    values, starts, lows = tree.values, tree.starts, tree.lows
+    outer[: starts[-1] - starts[tree.firsts[-1]]] = 0
+    outer[tree.total - lows[tree.firsts[-1]]] = 1
     for depth in range(len(tree.sizes) - 1, 0, -1):
-        children, below = tree.sizes[depth - 1], tree.firsts[depth - 1]
+        children, below, above = tree.sizes[depth - 1], tree.firsts[depth - 1], tree.firsts[depth]
+        inner[: starts[above] - starts[below]] = 0
         for j in range(1 if tree.alike else children):
-            node, parent = below + j, tree.firsts[depth] + j // 2
+            node, parent = below + j, above + j // 2
+            to, start = starts[node] - starts[below], starts[parent] - starts[above]
             size, room = starts[node + 1] - starts[node], starts[parent + 1] - starts[parent]
             if j ^ 1 == children:
-                _add_multiple(outside, starts[node], outside, starts[parent], size, 1.0)
+                _add_multiple(inner, to, outer, start, size, 1.0)
                 continue
             other = node_of(tree.alike, below, children, j ^ 1)
             for i in range(starts[other + 1] - starts[other]):
                 gap = lows[node] + lows[other] + i - lows[parent]
-                low, high = max(0, -gap), min(size, room - gap)
-                to, start = starts[node] + low, starts[parent] + gap + low
-                _add_multiple(outside, to, outside, start, high - low, values[starts[other] + i])
+                low, high, factor = max(0, -gap), min(size, room - gap), values[starts[other] + i]
+                _add_multiple(inner, to + low, outer, start + gap + low, high - low, factor)
+        outer, inner = inner, outer
     for site in range(len(table)):
         for i in range(starts[site], starts[site + 1]):
-            table[site, tree.shift + lows[site] + i - starts[site]] = values[i] * outside[i]
+            table[site, tree.shift + lows[site] + i - starts[site]] = values[i] * outer[i]
