@@ -92,7 +92,7 @@ def commands_of(page):
     return re.findall(r"(?:^|&& )pushtasep ([^#\n]*)", blocks.replace("\\\n", " "), re.M)
 
 
-@pytest.mark.parametrize("page", filter(commands_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(commands_of, PAGES)], ids=lambda page: page.name)
 def test_the_commands_of_the_manual_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -112,5 +112,10 @@ def test_the_commands_of_the_manual_run(page, cli, tmp_path, monkeypatch):
 def test_the_example_scripts_run(script, expected, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", [script])
-    runpy.run_path(str(ROOT / "examples" / script), run_name="__main__")
+    try:
+        runpy.run_path(str(ROOT / "examples" / script), run_name="__main__")
+        status = 0
+    except SystemExit as stop:
+        status = stop.code
+    assert status == 0
     assert expected in capsys.readouterr().out

@@ -68,18 +68,24 @@ def test_signals_a_kill_and_a_full_disk_lose_nothing(frames, tmp_path):
 
 
 def test_a_disk_that_fills_under_the_result_keeps_the_finished_run(tmp_path):
-    def fill_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
-
-    line = "simulate -m 2,2 -t 0.5 --time 100 --checkpoint c -o run.nc"
+    line = "simulate -m 2,2 -t 0.5 --time 100 --seed 1 --checkpoint c -o run.nc"
     command = [sys.executable, "-m", "pushtasep", *line.split()]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    checkpoint, result = tmp_path / "c", tmp_path / "run.nc"
+    room = (checkpoint.stat().st_size + result.stat().st_size) // 2  # for the checkpoint alone
+    checkpoint.unlink()
+    result.unlink()
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
     failed = subprocess.run(command, cwd=tmp_path, preexec_fn=fill_disk, capture_output=True)
     assert (failed.returncode, failed.stderr) == (
         2,
         b"error: cannot write 'run.nc': File too large\n",
     )
     assert [path.name for path in tmp_path.iterdir()] == ["c"]
-    assert Checkpoint.read(tmp_path / "c").header["fraction_done"] == 1
+    assert Checkpoint.read(checkpoint).header["fraction_done"] == 1
 
 
 @pytest.mark.parametrize("where", [["output"], ["checkpoint"], ["output", "checkpoint"]])
