@@ -86,7 +86,7 @@ def test_binomial(trials, p):
 )
 def test_an_alias_table_holds_its_weights(weights):
     weights = np.array(weights, float)
-    bars, aliases = alias_table(weights).reshape(-1, 2).T
+    bars, aliases = alias_table(weights.copy()).reshape(-1, 2).T
     stay = bars / 2.0**63
     law = (stay + np.bincount(aliases, 1 - stay, len(weights))) / len(weights)
     assert law == pytest.approx(weights / weights.sum(), rel=1e-12, abs=1e-18)

@@ -52,7 +52,7 @@ def can_pack(sector: Sector) -> bool:
 
 
 def make_rules(sector: Sector, t: float, x: Floats) -> Rules:
-    """Prepare the tables; `x` has one value for all sites, or one for each."""
+    """Prepare the tables; `x`, one value for all sites or one for each, is used up."""
     length, l, log_q = sector.length, sector.capacity, log_ratio(t)
     per_word = 64 // l if can_pack(sector) else 0
     places = sector.slots
@@ -85,6 +85,6 @@ def make_rules(sector: Sector, t: float, x: Floats) -> Rules:
         darts=(~near & (share > 1 / 8)) * np.int64(_MOST_DARTS),
         level_of=np.searchsorted(thresholds, np.arange(sector.n + 1)).astype(np.int64),
         skips=skips,
-        sites=alias_table(x.min() / x) if len(x) > 1 else np.empty(0, np.int64),
+        sites=alias_table(np.divide(x.min(), x, out=x)) if len(x) > 1 else np.empty(0, np.int64),
         slots=alias_table(math.exp(log_q) ** np.arange(l, dtype=np.float64)),
     )

@@ -85,6 +85,7 @@ class Run:
         t, x = parameters.floats("a simulation")
         self._slowest = float(x.max())
         self._rules = rules = make_rules(self._sector, t, x[: len(parameters.given_x or ())])
+        del x
         self._plan = _plan(request)
         self._collected = False
         densities = rules.length * rules.species * request.density

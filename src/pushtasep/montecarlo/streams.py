@@ -50,11 +50,12 @@ def species_type(n: int) -> np.dtype[Any]:
 
 
 def alias_table(weights: Floats) -> Words:
-    """Return the table from which `draw_alias` draws in proportion to `weights`."""
+    """Return the table from which `draw_alias` draws in proportion to `weights`, using them up."""
     from pushtasep.montecarlo.random_kernels import fill_alias_table
 
     table = np.empty(2 * len(weights), np.int64)
-    fill_alias_table(weights / weights.mean(), table, np.empty(len(weights), np.int64))
+    weights /= weights.mean()
+    fill_alias_table(weights, table, np.empty(len(weights), np.int64))
     return table
 
 
