@@ -116,7 +116,8 @@ class Parameters:
             )
         require_memory(8 * self.sector.length, "the list of x")
         x = self.given_x if self.kind is Kind.FLOAT else [to_float(v, "x") for v in self.given_x]
-        return to_float(self.t, "t"), np.full(self.sector.length, x, dtype=np.float64)
+        values = np.array(x, np.float64)
+        return to_float(self.t, "t"), values.repeat(self.sector.length) if len(x) == 1 else values
 
     def to_floats(self, what: str) -> Parameters:
         """Return the same model in floats, for `what`, which cannot be symbolic."""
