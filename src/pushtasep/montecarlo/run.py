@@ -81,7 +81,12 @@ class Run:
         parameters, count = request.parameters, request.replicas
         self.request, self._sector = request, parameters.sector
         self._threads = min(read_threads(threads), count)
-        start = self._initial() if saved is None else None  # before the tables take their memory
+        # The start is sampled first, before the tables take their memory.
+        begin = (
+            partial(self._start, self._initial())
+            if saved is None
+            else partial(self._restore, saved)
+        )
         t, x = parameters.floats("a simulation")
         self._slowest = float(x.max())
         self._rules = rules = make_rules(self._sector, t, x[: len(parameters.given_x or ())])
@@ -107,10 +112,7 @@ class Run:
             },
         )
         self._slots = None if rules.per_word else rows(count, self._sector.slots, np.int32)
-        if start is None:
-            self._restore(saved or {})
-        else:
-            self._start(start)
+        begin()
 
     @property
     def finished(self) -> bool:
