@@ -71,14 +71,15 @@ def memory(report):
         report.row(
             f"N = 9e6, n = 8, {options}", "bytes a slot beside the results", used, at_most=64
         )
-    uneven = peak_memory(
-        "import numpy; from pushtasep import PushTASEP; x = numpy.linspace(1, 2, 900_000)\n"
-        "PushTASEP([100_000] * 9, t=0.5, x=x).simulate(1, seed=1, density=False)"
-    )
-    used = (uneven - empty) / 900_000 - 18
-    report.row(
-        "N = 9e5, n = 8, unequal x, with the stationary start", "bytes a slot", used, at_most=64
-    )
+    for replicas in (1, 2):
+        uneven = peak_memory(
+            "import numpy; from pushtasep import PushTASEP; x = numpy.linspace(1, 2, 900_000)\n"
+            "PushTASEP([100_000] * 9, t=0.5, x=x)"
+            f".simulate(1, replicas={replicas}, seed=1, density=False)"
+        )
+        used = (uneven - empty) / 900_000 - (16 + 2 * replicas)
+        case = f"N = 9e5, n = 8, unequal x, stationary start, replicas={replicas}"
+        report.row(case, "bytes a slot", used, at_most=64)
     growth = peak("[3000] * 3", 10_000) / peak("[3000] * 3", 100)
     report.row("a run 100 times as long", "peak memory over the short run's", growth, at_most=1.05)
     distinct = peak("[1] * 10_000", 10) - peak("[1] * 100", 10)
