@@ -4,11 +4,14 @@ import os
 
 import pytest
 
+import pushtasep
+
 # Test processes run side by side, where BLAS threads would only wait for each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
-def _examples_write_to_a_temporary_folder(request, monkeypatch):
+def _examples_have_the_model_and_a_temporary_folder(request, monkeypatch, doctest_namespace):
     if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace["PushTASEP"] = pushtasep.PushTASEP
         monkeypatch.chdir(request.getfixturevalue("tmp_path"))

@@ -9,11 +9,11 @@ from functools import partial
 
 from benchmarks.harness import Report, timed
 from pushtasep import PushTASEP, RationalFunction, Sector
-from pushtasep.integrable.compiled import modular_products
-from pushtasep.integrable.corner import corner_transfer_matrix, oscillator_places
-from pushtasep.integrable.transfer import transfer_matrix
+from pushtasep.integrable.matrix_product.corner import corner_transfer_matrix, oscillator_places
+from pushtasep.integrable.transfer.matrices import transfer_matrix
+from pushtasep.integrable.transfer.modular import modular_products
 from pushtasep.verification.point import Point
-from pushtasep.verification.run import verify
+from pushtasep.verification.verify import verify
 
 
 def cpu(function):

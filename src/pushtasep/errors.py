@@ -29,6 +29,28 @@ class ConvergenceError(ModelError):
     """
 
 
+class StorageError(ModelError):
+    """The system refused a write: the disk is full, say, or the folder is read-only.
+
+    Whatever was stored before is left as it was.
+
+    Examples
+    --------
+    >>> issubclass(StorageError, ModelError)
+    True
+    """
+
+
+class MissingDependencyError(ModelError, ImportError):
+    """An optional library is not installed. The message names the extra that brings it.
+
+    Examples
+    --------
+    >>> issubclass(MissingDependencyError, ImportError)
+    True
+    """
+
+
 class MissingStateError(ModelError, KeyError):
     """A mapping was asked for a state that it does not hold."""
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from pushtasep import PushTASEP, plot, save, sweep
-from pushtasep.cli.plot import Picture
+from pushtasep.cli.commands.plot import Picture
 
 MODEL = "-m 2,3,1 -l 2 -t 1/2 -x 1,2,3"
 MARKS = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF", "gif": b"GIF8", "tex": b"\\document"}

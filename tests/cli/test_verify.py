@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from pushtasep.integrable import transfer
+from pushtasep.integrable.transfer import matrices as transfer
 from pushtasep.verification.catalogue import list_checks
 
 

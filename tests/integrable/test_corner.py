@@ -7,10 +7,10 @@ import pytest
 from pushtasep import ModelError, RationalFunction, TooLargeError, set_limits
 from pushtasep.algebra.oscillators import diagonal_form, oscillator
 from pushtasep.algebra.t_analogues import t_multinomial
-from pushtasep.integrable.corner import corner_transfer_matrix as A
-from pushtasep.integrable.corner import oscillator_places
-from pushtasep.integrable.corner_products import CornerProducts
 from pushtasep.integrable.labels import orders, tableaux
+from pushtasep.integrable.matrix_product.corner import corner_transfer_matrix as A
+from pushtasep.integrable.matrix_product.corner import oscillator_places
+from pushtasep.integrable.matrix_product.corner_products import CornerProducts
 
 t, z = RationalFunction("t"), RationalFunction("z")
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from support import T_VALUES
 
 from pushtasep import ModelError, RationalFunction, TooLargeError
-from pushtasep.integrable.carriers import depth, minimal_carriers
-from pushtasep.integrable.corner import corner_transfer_matrix as A
 from pushtasep.integrable.labels import tableaux, write_tableau
-from pushtasep.integrable.r_matrices import r_matrix, s_matrix, stochastic_r_matrix
-from pushtasep.integrable.three_dimensional import l_operator
+from pushtasep.integrable.matrix_product.corner import corner_transfer_matrix as A
+from pushtasep.integrable.r_matrices.matrices import r_matrix, s_matrix, stochastic_r_matrix
+from pushtasep.integrable.r_matrices.three_dimensional import l_operator
+from pushtasep.integrable.transfer.carriers import depth, minimal_carriers
 
 t, z, q = map(RationalFunction, "tzq")
 

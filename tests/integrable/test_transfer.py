@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from support import SMALL_SECTORS, T_VALUES, case_id, exact_models, paper_cases, uneven
 
 from pushtasep import ModelError, PushTASEP, RationalFunction, TooLargeError
-from pushtasep.integrable.carriers import depth
 from pushtasep.integrable.labels import tableaux
-from pushtasep.integrable.r_matrices import s_matrix
+from pushtasep.integrable.r_matrices.matrices import s_matrix
+from pushtasep.integrable.transfer.carriers import depth
 
 t, z = RationalFunction("t"), RationalFunction("z")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pushtasep.montecarlo import rules
+from pushtasep.montecarlo.simulator import tables as rules
 
 
 @pytest.fixture(params=["packed", "listed"])

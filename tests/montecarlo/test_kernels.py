@@ -6,10 +6,15 @@ import pytest
 from montecarlo.laws import FAILS, FITS, p_value
 from scipy import stats
 
-from pushtasep.montecarlo.bit_kernels import address, portable_select, select
-from pushtasep.montecarlo.index_kernels import count_tiers, rank, seek
-from pushtasep.montecarlo.random_kernels import draw_binomial, draw_poisson, draw_skip, draw_word
-from pushtasep.montecarlo.streams import alias_table, index_tiers, skip_table, species_type
+from pushtasep.montecarlo.primitives.bit_kernels import address, portable_select, select
+from pushtasep.montecarlo.primitives.index_kernels import count_tiers, rank, seek
+from pushtasep.montecarlo.primitives.random_kernels import (
+    draw_binomial,
+    draw_poisson,
+    draw_skip,
+    draw_word,
+)
+from pushtasep.montecarlo.primitives.seeds import alias_table, index_tiers, skip_table, species_type
 
 WORD, SKIP, POISSON, BINOMIAL = range(4)
 

@@ -13,11 +13,11 @@ from support import uneven
 
 from pushtasep import ModelError, PushTASEP, State, TooLargeError
 from pushtasep.model import parameters_of
-from pushtasep.montecarlo.replicas import CARRY
-from pushtasep.montecarlo.request import Request
-from pushtasep.montecarlo.run import Run
-from pushtasep.montecarlo.simulation import carry_out, with_frames
-from pushtasep.montecarlo.sinks import MemorySink
+from pushtasep.montecarlo.simulator.buffers import CARRY
+from pushtasep.montecarlo.simulator.driver import Run
+from pushtasep.montecarlo.simulator.request import Request
+from pushtasep.montecarlo.simulator.simulate import carry_out, with_frames
+from pushtasep.montecarlo.simulator.sinks import MemorySink
 
 SMALL = uneven((2, 3, 1), 2, 0.5, float)
 

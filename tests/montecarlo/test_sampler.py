@@ -4,7 +4,8 @@ from montecarlo.laws import FAILS, FITS, content, p_value, tally
 from support import SMALL_SECTORS, uneven
 
 from pushtasep import ModelError, PushTASEP, TooLargeError
-from pushtasep.montecarlo import forest, sampler
+from pushtasep.montecarlo.sampler import forest
+from pushtasep.montecarlo.sampler import sample as sampler
 
 SECTORS = [*SMALL_SECTORS, ((2, 0, 2, 2, 0), 2), ((1, 2, 2, 2), 1), ((4, 0), 2)]
 

@@ -11,9 +11,9 @@ import pytest
 from support import DATA, wait_until
 
 from pushtasep import ModelError, PushTASEP, TooLargeError, load, record, set_limits
-from pushtasep.runs import recording
-from pushtasep.runs.checkpoints import Checkpoint
-from pushtasep.runs.files import locked
+from pushtasep.files.atomic import locked
+from pushtasep.runs.recording import record as recording
+from pushtasep.runs.recording.checkpoints import Checkpoint
 
 MODEL = PushTASEP((300, 200, 200, 200), 3, t=1.5, x="1*299,3")
 COMMAND = "simulate -m 300,200,200,200 -l 3 -t 1.5 -x 1*299,3 --replicas 3 --seed 9"

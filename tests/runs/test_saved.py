@@ -14,7 +14,7 @@ from support import DATA, uneven
 
 import pushtasep
 from pushtasep import ModelError, PushTASEP, RationalFunction, load, replay, save
-from pushtasep.runs.files import atomic
+from pushtasep.files.atomic import atomic
 
 MODEL = uneven((2, 2, 1, 1), 2, Fraction(5, 2))
 

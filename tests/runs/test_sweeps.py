@@ -11,8 +11,8 @@ import pytest
 from support import wait_until
 
 from pushtasep import ModelError, PushTASEP, load, set_limits, sweep
-from pushtasep.runs import sweeps
-from pushtasep.runs.studies import Study
+from pushtasep.runs.sweeps import sweep as sweeps
+from pushtasep.runs.sweeps.studies import Study
 
 STUDY = {
     "compute": ["simulate", "sample", "density", "current"],

@@ -10,12 +10,12 @@ from support import SMALL_SECTORS, T_VALUES, exact_models, uneven
 
 from pushtasep import PushTASEP, Sector
 from pushtasep.algebra.kinds import PRIME
-from pushtasep.dynamics.compiled import compiled_markov_matrix
+from pushtasep.dynamics.float_columns import compiled_markov_matrix
 from pushtasep.lattice import ranking
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.model import parameters_of
-from pushtasep.stationary.compiled import compiled_law, compiled_single
 from pushtasep.stationary.law import modular_weights, weights
+from pushtasep.stationary.recursion.compiled import compiled_law, compiled_single
 
 
 def in_floats(model):

@@ -7,7 +7,7 @@ from hypothesis import given
 from support import SMALL_SECTORS, T_VALUES, exact_models, uneven
 
 from pushtasep import ModelError, PushTASEP, TooLargeError
-from pushtasep.stationary import densities
+from pushtasep.stationary.closed_forms import densities
 
 SECTORS = [*SMALL_SECTORS, ((2, 0, 2, 2, 0), 2), ((1, 7), 4), ((1, 3), 1), ((4, 0), 2)]
 

@@ -7,10 +7,13 @@ import pytest
 from pushtasep import SparseMatrix, StateMap
 from pushtasep.algebra.oscillators import K
 from pushtasep.dynamics import markov, paths, rates
-from pushtasep.integrable import corner, fusion, three_dimensional, transfer, vertices
-from pushtasep.stationary import law, partition, trace
+from pushtasep.integrable.matrix_product import corner, trace
+from pushtasep.integrable.r_matrices import fusion, three_dimensional, vertices
+from pushtasep.integrable.transfer import matrices as transfer
+from pushtasep.stationary import law
+from pushtasep.stationary.closed_forms import partition
 from pushtasep.verification.catalogue import list_checks
-from pushtasep.verification.run import verify
+from pushtasep.verification.verify import verify
 
 
 def altered(module, name, change):

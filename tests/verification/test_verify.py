@@ -8,12 +8,12 @@ from support import SMALL_SECTORS
 
 from pushtasep import ModelError, PushTASEP, Sector, State, TooLargeError, set_limits
 from pushtasep.dynamics import paths
-from pushtasep.integrable.compiled import conjugate_positions, modular_products
-from pushtasep.integrable.transfer import transfer_matrix
+from pushtasep.integrable.transfer.matrices import transfer_matrix
+from pushtasep.integrable.transfer.modular import conjugate_positions, modular_products
 from pushtasep.verification.catalogue import chosen_checks, list_checks
 from pushtasep.verification.point import Point
-from pushtasep.verification.run import verify
 from pushtasep.verification.sectors import chosen_sectors
+from pushtasep.verification.verify import verify
 
 
 def test_every_check_passes_on_every_sector_of_up_to_five_slots():

@@ -1,7 +1,7 @@
 import pytest
 
 from pushtasep import sweep
-from pushtasep.views.canvas import without_pyplot
+from pushtasep.views.drawing.canvas import without_pyplot
 
 
 @pytest.fixture(autouse=True)

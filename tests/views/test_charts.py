@@ -20,7 +20,7 @@ from pushtasep import (
     summarize,
     sweep,
 )
-from pushtasep.views.palette import strokes
+from pushtasep.views.drawing.palette import strokes
 
 MODEL = PushTASEP((2, 3, 1), capacity=2, t="1/2", x=(1, 2, 3))
 EXAMPLES = Path(__file__).parents[2] / "examples"

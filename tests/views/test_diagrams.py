@@ -10,9 +10,10 @@ from matplotlib.path import Path
 
 from pushtasep import ModelError, PushTASEP, State, TooLargeError, plot
 from pushtasep.model import parameters_of
-from pushtasep.montecarlo.queues import sample_queue
-from pushtasep.views import canvas, diagrams
-from pushtasep.views.palette import channels, fills
+from pushtasep.montecarlo.sampler.queues import sample_queue
+from pushtasep.views.diagrams import geometry as diagrams
+from pushtasep.views.drawing import canvas
+from pushtasep.views.drawing.palette import channels, fills
 
 
 def colour_at(ax, point):

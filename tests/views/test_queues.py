@@ -7,7 +7,7 @@ from support import T_VALUES, uneven
 
 from pushtasep import ModelError, PushTASEP
 from pushtasep.model import parameters_of
-from pushtasep.montecarlo.queues import build_queue, sample_queue
+from pushtasep.montecarlo.sampler.queues import build_queue, sample_queue
 
 
 def every_queue(model):

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from pushtasep import ModelError, PushTASEP, plot, record, sample_dataset
-from pushtasep.runs import netcdf
-from pushtasep.views.palette import channels, fills
+from pushtasep.files import netcdf
+from pushtasep.views.drawing.palette import channels, fills
 
 MODEL = PushTASEP((5, 4, 3, 3), capacity=3, t=2, x=(1, 2, 3, 4, 5))
 

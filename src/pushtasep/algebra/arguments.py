@@ -9,8 +9,8 @@ from fractions import Fraction
 from flint import nmod
 
 from pushtasep.algebra.kinds import Kind, Scalar, convert, kind_of, lift, wide_floats
+from pushtasep.algebra.numbers import read_number
 from pushtasep.algebra.rational_function import RationalFunction, symbol
-from pushtasep.algebra.reading import read_number
 from pushtasep.errors import ModelError
 
 SYMBOLS = "[a-z][0-9]*"  # that text may use

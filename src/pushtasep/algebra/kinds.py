@@ -14,18 +14,46 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, SupportsFloat, TypeAlias, TypeVar
 
 from flint import nmod
 
 from pushtasep.algebra.notation import digits, syntax_named
+from pushtasep.algebra.numbers import to_float
 from pushtasep.algebra.polynomials import ordered
 from pushtasep.algebra.rational_function import RationalFunction, constant, coprime, polynomials
-from pushtasep.algebra.reading import to_float
 from pushtasep.errors import ModelError
 
-Value = RationalFunction | Fraction | float  # what users get
-Scalar = Any  # what formulas work in
+if TYPE_CHECKING:
+    from pushtasep.arrays import Floats
+
+# What users give: a number of Python, NumPy, SymPy or FLINT, a function, or text such as "1/2".
+Number: TypeAlias = SupportsFloat | str
+Numbers: TypeAlias = Number | Iterable[Number]
+
+# What users get: one value, a list of values, or a table. Floats come in NumPy arrays.
+Value: TypeAlias = RationalFunction | Fraction | float
+Values: TypeAlias = "Floats | tuple[Value, ...]"
+ValueTable: TypeAlias = "Floats | tuple[tuple[Value, ...], ...]"
+
+
+class Scalar(Protocol):
+    """What formulas work in: an element of a ring, which combines with its like and with ints.
+
+    The operands are left open, because each kind of number names only its own.
+    """
+
+    def __add__(self, other: Any, /) -> Scalar: ...
+    def __radd__(self, other: Any, /) -> Scalar: ...
+    def __sub__(self, other: Any, /) -> Scalar: ...
+    def __rsub__(self, other: int, /) -> Scalar: ...
+    def __mul__(self, other: Any, /) -> Scalar: ...
+    def __rmul__(self, other: Any, /) -> Scalar: ...
+    def __truediv__(self, other: Any, /) -> Scalar: ...
+    def __rtruediv__(self, other: int, /) -> Scalar: ...
+    def __pow__(self, exponent: int, /) -> Scalar: ...
+    def __neg__(self) -> Scalar: ...
+
 
 PRIME = 2**61 - 1  # the modulus of the modular kind
 

@@ -12,8 +12,8 @@ from typing import Any
 from pushtasep.algebra.arguments import SYMBOLS, read_argument, working_arguments
 from pushtasep.algebra.kinds import Scalar, Value, export, format_value, kind_of, lift, wide_floats
 from pushtasep.algebra.notation import SYNTAXES
+from pushtasep.algebra.numbers import read_integer, read_number
 from pushtasep.algebra.rational_function import RationalFunction
-from pushtasep.algebra.reading import read_integer, read_number
 from pushtasep.algebra.t_analogues import power
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.limits import require_memory, require_seconds

@@ -41,7 +41,7 @@ class RationalFunction:
     _bottom: Polynomial
 
     def __init__(self, value: object = 0) -> None:
-        from pushtasep.algebra.reading import read_function
+        from pushtasep.algebra.numbers import read_function
 
         other = read_function(value)
         self._names, self._top, self._bottom = other._names, other._top, other._bottom
@@ -89,7 +89,7 @@ class RationalFunction:
         >>> RationalFunction("x1/x2").subs(x1="x2", x2=0.1)
         10*x2
         """
-        from pushtasep.algebra.reading import read_function
+        from pushtasep.algebra.numbers import read_function
 
         given = {str(name): value for name, value in {**(values or {}), **named}.items()}
         symbols = self.symbols

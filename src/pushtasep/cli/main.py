@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -14,20 +15,27 @@ from pushtasep.cli.options import command
 from pushtasep.errors import ModelError
 
 # Each is a function of that name, in the module of that name.
-COMMANDS = (
+COMMANDS: tuple[str, ...] = (
     "rates",
     "stationary",
     "partition",
     "density",
     "current",
+    "cumulants",
+    "spectrum",
     "evolve",
+    "hydrodynamics",
     "sample",
     "simulate",
+    "measure",
     "verify",
     "sweep",
     "plot",
     "show",
+    "explore",
+    "warm",
 )
+COMMANDS = tuple(name for name in COMMANDS if find_spec(f"pushtasep.cli.commands.{name}"))
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,7 +66,7 @@ def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_root)
     for name in names:
-        app.command(name)(command(getattr(import_module(f"pushtasep.cli.{name}"), name)))
+        app.command(name)(command(getattr(import_module(f"pushtasep.cli.commands.{name}"), name)))
     return app
 
 

@@ -65,7 +65,7 @@ class ModelOptions:
 
     def read_state(self, text: str | None) -> "State | None":
         """Read a state given to any option, in the form that the user chose."""
-        from pushtasep.algebra.reading import read_integer
+        from pushtasep.algebra.numbers import read_integer
         from pushtasep.lattice.state import State, read_state
 
         if text is None:
@@ -88,8 +88,8 @@ class ModelOptions:
     def model(self) -> "PushTASEP":
         """Build the model."""
         from pushtasep.lattice.sector import member
-        from pushtasep.lattice.site_files import read_x_file
         from pushtasep.model import PushTASEP
+        from pushtasep.reading.x_files import read_x_file
 
         state = self.given_state()
         if state is None and self.m is None:
@@ -149,7 +149,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def _read_limits(settings: list[str]) -> dict[str, float]:
-    from pushtasep.algebra.reading import read_float
+    from pushtasep.algebra.numbers import read_float
     from pushtasep.limits import get_limits
 
     limits = {}

@@ -69,7 +69,7 @@ class OutputOptions:
     force: Force = False
 
     def __post_init__(self) -> None:
-        from pushtasep.runs.files import require_writable
+        from pushtasep.files.atomic import require_writable
 
         if self.output == Path("-"):
             object.__setattr__(self, "output", None)
@@ -100,7 +100,7 @@ class OutputOptions:
 
     def write(self, table: "Table") -> None:
         """Write the table to the file, or else to standard output."""
-        from pushtasep.runs.files import atomic
+        from pushtasep.files.atomic import atomic
 
         self.require_text()
         chosen = self.format or _BY_SUFFIX.get(self.suffix, Format.TABLE)
@@ -116,7 +116,7 @@ class OutputOptions:
             self._write(table, chosen, sys.stdout)
 
     def _write(self, table: "Table", chosen: Format, stream: TextIO) -> None:
-        from pushtasep.runs.tables import write_json
+        from pushtasep.files.table import write_json
         from pushtasep.views import tables
 
         if chosen is Format.JSON:
@@ -136,7 +136,7 @@ class OutputOptions:
         from rich.table import Table as RichTable
         from rich.text import Text
 
-        from pushtasep.runs.tables import cell_text
+        from pushtasep.files.table import cell_text
 
         rows = list(islice(table.rows, _TERMINAL_ROWS + 1))
         is_cut = len(rows) > _TERMINAL_ROWS

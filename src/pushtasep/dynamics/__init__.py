@@ -1,1 +1,1 @@
-"""The push rule, paths, the Markov matrix and time evolution."""
+"""The push rule, paths and the Markov matrix."""

@@ -20,7 +20,7 @@ PLAIN_SECONDS = 0.25
 def markov_matrix(parameters: Parameters) -> Any:
     """Return H[to, from]: a SciPy CSC array for floats, else a `SparseMatrix`."""
     if is_compiled(parameters):
-        from pushtasep.dynamics.compiled import compiled_markov_matrix
+        from pushtasep.dynamics.float_columns import compiled_markov_matrix
 
         return compiled_markov_matrix(parameters)
     seconds, size = _plain_cost(parameters)

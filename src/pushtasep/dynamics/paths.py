@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pushtasep.algebra.kinds import Scalar, Value, export, wide_floats
-from pushtasep.algebra.reading import read_integer
+from pushtasep.algebra.numbers import read_integer
 from pushtasep.algebra.t_analogues import power, t_integer
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import combinations, combinations_with_replacement
 
-from pushtasep.algebra.reading import read_integer
+from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import ModelError, excerpt
 
 Tableau = tuple[int, ...]  # sorted species: a site, or a carrier

@@ -11,14 +11,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from pushtasep.algebra.cleared import Ring
 from pushtasep.algebra.kinds import Kind, Scalar, convert, format_value, kind_of, lift
+from pushtasep.algebra.numbers import read_number, to_float
 from pushtasep.algebra.rational_function import RationalFunction, as_fraction, symbol
-from pushtasep.algebra.reading import read_number, to_float
-from pushtasep.algebra.rings import Ring
 from pushtasep.errors import ModelError, TooLargeError, excerpt
-from pushtasep.lattice.lists import read_list
 from pushtasep.lattice.sector import Sector
 from pushtasep.limits import require_memory
+from pushtasep.reading.lists import read_list
 
 if TYPE_CHECKING:
     import numpy as np

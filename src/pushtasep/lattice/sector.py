@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from itertools import accumulate
 from typing import Any, overload
 
-from pushtasep.algebra.reading import read_integer
+from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import MissingStateError, ModelError, TooLargeError, excerpt
 from pushtasep.lattice.counting import (
     Counts,
@@ -21,7 +21,6 @@ from pushtasep.lattice.counting import (
     log10_at_least,
     log10_at_most,
 )
-from pushtasep.lattice.lists import read_list
 from pushtasep.lattice.state import State, StateLike, read_state, trusted
 from pushtasep.lattice.state_text import Sites
 from pushtasep.limits import (
@@ -32,6 +31,7 @@ from pushtasep.limits import (
     require_seconds,
     roughly,
 )
+from pushtasep.reading.lists import read_list
 
 _MOST_SLOTS = 10**15
 _LARGE_RINGS = "`sample`, `simulate` and `density` need no list of states."

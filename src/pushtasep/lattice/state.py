@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import total_ordering
-from typing import Any
+from typing import Any, SupportsIndex, TypeAlias
 
-from pushtasep.algebra.reading import read_integer
+from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.state_text import Sites, read_rows, read_sites, write_sites
 from pushtasep.limits import require_memory
 
-StateLike = Any  # a State, its text, or nested sequences of species
+# A State, its text, or its sites: each a sequence of species, one species, or text.
+StateLike: TypeAlias = str | Iterable[Iterable[SupportsIndex] | SupportsIndex | str]
 
 _SHOWN_SITES = 40
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from pushtasep._version import __version__
 from pushtasep.model import PushTASEP, parameters_of
-from pushtasep.montecarlo.request import ALGORITHM, labelled
-from pushtasep.montecarlo.streams import read_seed
+from pushtasep.montecarlo.primitives.seeds import read_seed
+from pushtasep.montecarlo.simulator.request import ALGORITHM, labelled
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pushtasep.errors import ModelError
-from pushtasep.lattice.text_files import PathLike, read_bytes, shown
+from pushtasep.files.json_results import read_exact, write_exact
+from pushtasep.files.versions import damaged, foreign
 from pushtasep.model import PushTASEP, from_parameters
-from pushtasep.runs.exact_files import read_exact, write_exact
-from pushtasep.runs.formats import damaged, foreign
+from pushtasep.reading.text_files import PathLike, read_bytes, shown
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -48,7 +48,7 @@ def save(
         wanted = "netCDF: use .nc" if is_dataset else "JSON: use .json"
         raise ModelError(f"{shown(path)} is misnamed, for this result is saved as {wanted}")
     if is_dataset:
-        from pushtasep.runs.netcdf import write_dataset
+        from pushtasep.files.netcdf import write_dataset
 
         write_dataset(result, path, force)
     else:
@@ -67,11 +67,11 @@ def load(path: PathLike) -> Any:
     """
     path, container = locate(path)
     if container == "netcdf":
-        from pushtasep.runs.netcdf import open_dataset
+        from pushtasep.files.netcdf import open_dataset
 
         return open_dataset(path)
     if container == "archive":
-        from pushtasep.runs.checkpoints import Checkpoint
+        from pushtasep.runs.recording.checkpoints import Checkpoint
 
         Checkpoint.read(path)
         raise ModelError(
@@ -97,7 +97,7 @@ def model_of(run: xr.Dataset | PathLike) -> PushTASEP:
     >>> model_of(PushTASEP((2, 2), t=0.5).simulate(1))
     PushTASEP((2, 2), capacity=1, t=0.5, x=1.0)
     """
-    from pushtasep.montecarlo.request import parameters_of
+    from pushtasep.montecarlo.simulator.request import parameters_of
 
     dataset = as_dataset(run)
     if "model" not in dataset.attrs:
@@ -119,13 +119,13 @@ def replay(
     >>> replay(run).equals(run)
     True
     """
-    from pushtasep.montecarlo.request import ALGORITHM, Request
-    from pushtasep.runs.files import require_writable
-    from pushtasep.runs.netcdf import result_name
-    from pushtasep.runs.recording import carry_out
+    from pushtasep.files.atomic import require_writable
+    from pushtasep.files.netcdf import result_name
+    from pushtasep.montecarlo.simulator.request import ALGORITHM, Request
+    from pushtasep.runs.recording.record import carry_out
     from pushtasep.runs.samples import sample_dataset
-    from pushtasep.runs.studies import Study
-    from pushtasep.runs.sweeps import sweep
+    from pushtasep.runs.sweeps.studies import Study
+    from pushtasep.runs.sweeps.sweep import sweep
 
     dataset = as_dataset(run)
     name, attrs = result_name(dataset), dataset.attrs

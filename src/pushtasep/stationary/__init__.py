@@ -1,1 +1,1 @@
-"""The layer recursion, closed forms and traces."""
+"""The stationary law, its means and its closed forms."""

@@ -12,9 +12,13 @@ from pushtasep.lattice.sector import member, require_listable
 from pushtasep.lattice.state import StateLike
 from pushtasep.lattice.state_map import StateMap
 from pushtasep.limits import require_memory, require_seconds
-from pushtasep.stationary.cost import compiled_cost, plain_cost
-from pushtasep.stationary.exact import Recursion
-from pushtasep.stationary.partition import partition_function, require_convergent, require_totals
+from pushtasep.stationary.closed_forms.partition import (
+    partition_function,
+    require_convergent,
+    require_totals,
+)
+from pushtasep.stationary.recursion.cost import compiled_cost, plain_cost
+from pushtasep.stationary.recursion.plain import Recursion
 
 if TYPE_CHECKING:
     import numpy as np
@@ -25,7 +29,7 @@ if TYPE_CHECKING:
 def stationary(parameters: Parameters) -> StateMap:
     """Return the probability of every state; at t = 0, the limit t -> 0+."""
     if _choose_compiled(parameters, single=False):
-        from pushtasep.stationary.compiled import compiled_law
+        from pushtasep.stationary.recursion.compiled import compiled_law
 
         return StateMap(parameters, compiled_law(parameters), "probability")
     values = Recursion(parameters).whole(normalised=True)
@@ -68,7 +72,7 @@ def checked_recursion(parameters: Parameters) -> Recursion:
 
 def modular_weights(parameters: Parameters) -> NDArray[np.uint64]:
     """Return every weight of a model whose parameters are residues, by the compiled kernels."""
-    from pushtasep.stationary.compiled import compiled_law
+    from pushtasep.stationary.recursion.compiled import compiled_law
 
     require_convergent(parameters)
     _require(compiled_cost(parameters, single=False), f"the weights of {parameters.sector}")
@@ -78,7 +82,7 @@ def modular_weights(parameters: Parameters) -> NDArray[np.uint64]:
 def _single(parameters: Parameters, state: StateLike, normalised: bool) -> object:
     sites = member(parameters.sector, state).sites
     if _choose_compiled(parameters, single=True):
-        from pushtasep.stationary.compiled import compiled_single
+        from pushtasep.stationary.recursion.compiled import compiled_single
 
         return compiled_single(parameters, sites, normalised)
     return Recursion(parameters).single(sites, normalised)
@@ -93,7 +97,7 @@ def _choose_compiled(parameters: Parameters, single: bool) -> bool:
     cost = plain_cost(parameters, single)
     require_totals(parameters, what)
     if parameters.kind is Kind.FLOAT and cost[0] > PLAIN_SECONDS:
-        from pushtasep.stationary.compiled import tables_fit
+        from pushtasep.stationary.recursion.compiled import tables_fit
 
         if tables_fit(sector, single):
             _require(compiled_cost(parameters, single), what)

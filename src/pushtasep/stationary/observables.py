@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from pushtasep.algebra.kinds import Kind, Scalar, Value, convert, export, kind_of, wide_floats
-from pushtasep.algebra.reading import read_number
+from pushtasep.algebra.numbers import read_number
 from pushtasep.dynamics.markov import moves_per_state
 from pushtasep.dynamics.push_rule import PushRule, move_cost
 from pushtasep.errors import ModelError, excerpt
@@ -18,8 +18,8 @@ from pushtasep.lattice.state import State
 from pushtasep.lattice.state_text import Sites
 from pushtasep.limits import require_memory, require_seconds
 from pushtasep.progress import task
-from pushtasep.stationary.exact import Recursion
 from pushtasep.stationary.law import checked_recursion, stationary
+from pushtasep.stationary.recursion.plain import Recursion
 
 _BLOCK = 2**22  # slots of the states that are turned into floats at a time
 _LARGE_RINGS = (
@@ -37,7 +37,7 @@ def current(parameters: Parameters) -> Any:
     seconds = 2e-8 * len(sector.m) if is_float else move_cost(parameters)[0] / 3
     require_seconds(moves * seconds, f"the currents of {sector}", _LARGE_RINGS)
     if is_float:
-        from pushtasep.dynamics.flux import float_currents
+        from pushtasep.relaxation.fluctuations import float_currents
 
         return float_currents(parameters, stationary(parameters).to_numpy())
     recursion, rule = checked_recursion(parameters), PushRule(parameters)

@@ -6,14 +6,12 @@ import difflib
 from collections.abc import Iterable
 
 from pushtasep.errors import ModelError, excerpt
-from pushtasep.verification import (
-    costs,
-    operator_checks,
-    process_checks,
-    transfer_checks,
-    vertex_checks,
-    weight_checks,
-)
+from pushtasep.verification import costs
+from pushtasep.verification.checks import operators as operator_checks
+from pushtasep.verification.checks import process as process_checks
+from pushtasep.verification.checks import transfer as transfer_checks
+from pushtasep.verification.checks import vertices as vertex_checks
+from pushtasep.verification.checks import weights as weight_checks
 from pushtasep.verification.claims import Check
 
 _CHECKS = (

@@ -9,11 +9,11 @@ import math
 
 from pushtasep.dynamics.markov import moves_per_state
 from pushtasep.integrable.labels import dimension
+from pushtasep.integrable.matrix_product.trace import trace_seconds
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
-from pushtasep.stationary.cost import compiled_cost, plain_cost
-from pushtasep.stationary.partition import row_sizes, totals_seconds, value_size
-from pushtasep.stationary.trace import trace_seconds
+from pushtasep.stationary.closed_forms.partition import row_sizes, totals_seconds, value_size
+from pushtasep.stationary.recursion.cost import compiled_cost, plain_cost
 from pushtasep.verification.point import PLAIN_SLOTS, Point, is_compiled
 
 

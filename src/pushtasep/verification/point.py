@@ -12,10 +12,11 @@ from flint import nmod
 from pushtasep.algebra.kinds import PRIME, Kind, Scalar, lift
 from pushtasep.algebra.rational_function import symbol
 from pushtasep.dynamics import markov
+from pushtasep.integrable.matrix_product import trace
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state import State
-from pushtasep.stationary import law, trace
+from pushtasep.stationary import law
 
 # Past this size all checks use the compiled recursion, so the traces test the very code on
 # which the conjecture's far reach rests.

@@ -67,7 +67,7 @@ class Outcome:
 
     Examples
     --------
-    >>> from pushtasep.verification.run import verify
+    >>> from pushtasep.verification.verify import verify
     >>> (outcome,) = verify((1, 1, 1), only="pA").outcomes
     >>> outcome.check, outcome.status, outcome.equalities
     ('matrix-product', 'passed', 6)
@@ -90,7 +90,7 @@ class VerificationReport:
 
     Examples
     --------
-    >>> from pushtasep.verification.run import verify
+    >>> from pushtasep.verification.verify import verify
     >>> report = verify(up_to=3, only="tpk", mode="symbolic")
     >>> report.passed, report.counts()
     (True, {'passed': 4, 'skipped': 0, 'crashed': 0, 'failed': 0})
@@ -139,7 +139,7 @@ class VerificationReport:
     def counts(self, check: str | None = None) -> dict[str, int]:
         """Count the outcomes of each status, for the check of this name or for all.
 
-        >>> from pushtasep.verification.run import verify
+        >>> from pushtasep.verification.verify import verify
         >>> verify((400, 300, 300), only="commuting").counts("commuting")["skipped"]
         1
         """
@@ -149,7 +149,7 @@ class VerificationReport:
     def rows(self) -> list[dict[str, Any]]:
         """Sum up each check; its result is the worst of its statuses.
 
-        >>> from pushtasep.verification.run import verify
+        >>> from pushtasep.verification.verify import verify
         >>> row = verify((1, 1, 1), only="tpk").rows()[0]
         >>> row["result"], row["in_the_paper"]
         ('passed', 'assumed for 2 <= k <= n')
@@ -167,7 +167,7 @@ class VerificationReport:
     def problems(self) -> list[str]:
         """Describe the smallest sector on which each check failed, crashed or was skipped.
 
-        >>> from pushtasep.verification.run import verify
+        >>> from pushtasep.verification.verify import verify
         >>> verify((400, 300, 300), only="commuting").problems()
         ['commuting was skipped in the sector m = (400, 300, 300), capacity 1: ...']
         """
@@ -182,7 +182,7 @@ class VerificationReport:
     def to_dict(self) -> dict[str, Any]:
         """Describe the run for JSON, with every outcome that is not a pass.
 
-        >>> from pushtasep.verification.run import verify
+        >>> from pushtasep.verification.verify import verify
         >>> verify((1, 1), only="pA", seed=7).to_dict()["seed"]
         7
         """

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
-from pushtasep.algebra.reading import read_integer
+from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.counting import count_states, log10_at_least
 from pushtasep.lattice.sector import Sector

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pushtasep import progress
-from pushtasep.algebra.reading import read_float
+from pushtasep.algebra.numbers import read_float
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.model import PushTASEP
 from pushtasep.runs.saved import as_dataset
-from pushtasep.views import captions, sources
+from pushtasep.views import sources
+from pushtasep.views.drawing import captions
 
 if TYPE_CHECKING:
     import xarray as xr

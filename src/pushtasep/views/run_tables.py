@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pushtasep.errors import ModelError
+from pushtasep.files.table import Table
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.state import State, trusted
 from pushtasep.limits import get_limits, set_limits
-from pushtasep.montecarlo.estimates import summarize
-from pushtasep.montecarlo.request import parameters_of
-from pushtasep.runs.tables import Table
-from pushtasep.stationary.densities import density, strongest_current
+from pushtasep.montecarlo.simulator.request import parameters_of
+from pushtasep.montecarlo.statistics.estimates import summarize
+from pushtasep.stationary.closed_forms.densities import density, strongest_current
 from pushtasep.stationary.observables import current
 
 if TYPE_CHECKING:

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pushtasep.algebra.reading import read_integer
+from pushtasep.algebra.numbers import read_integer
 from pushtasep.dynamics.paths import Path
 from pushtasep.errors import ModelError, excerpt
-from pushtasep.lattice.lists import read_list
+from pushtasep.files.json_results import read_document
+from pushtasep.files.versions import damaged
 from pushtasep.lattice.state import State
-from pushtasep.lattice.text_files import shown
 from pushtasep.model import PushTASEP, model_from_dict
-from pushtasep.runs.exact_files import read_document
-from pushtasep.runs.formats import damaged
+from pushtasep.reading.lists import read_list
+from pushtasep.reading.text_files import shown
 from pushtasep.runs.saved import as_dataset, locate, model_of
-from pushtasep.runs.studies import AXES, Study
-from pushtasep.views.captions import caption
-from pushtasep.views.shapes import require_legible
+from pushtasep.runs.sweeps.studies import AXES, Study
+from pushtasep.views.drawing.captions import caption
+from pushtasep.views.drawing.shapes import require_legible
 
 if TYPE_CHECKING:
     import xarray as xr

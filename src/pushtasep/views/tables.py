@@ -11,9 +11,9 @@ from typing import Any, TextIO
 
 from pushtasep.algebra.kinds import format_value
 from pushtasep.algebra.rational_function import RationalFunction
+from pushtasep.files.table import Table as Table
+from pushtasep.files.table import cell_text
 from pushtasep.lattice.state import State, latex_ket
-from pushtasep.runs.tables import Table as Table
-from pushtasep.runs.tables import cell_text
 
 _MEASURED_ROWS = 1000
 _WIDEST_PADDING = 60

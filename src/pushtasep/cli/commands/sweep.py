@@ -1,0 +1,46 @@
+"""pushtasep sweep"""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from pushtasep.cli.options import text_option
+from pushtasep.cli.output import say
+
+_SHOWN_FAILURES = 20
+
+
+def sweep(
+    study: Annotated[Path, Argument(metavar="STUDY.toml", help="The grid, and what to compute.")],
+    output: Annotated[
+        Path, text_option("-o", "--output", metavar="DIR", help="A folder, or a .nc file.")
+    ],
+    scheduler: Annotated[
+        str | None,
+        text_option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        text_option("--workers", metavar="N", help="Local processes. [default: all cores]"),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace the result of another study.")] = False,
+) -> None:
+    """Run a study over a grid of models; a rerun does only what is missing."""
+    import numpy as np
+
+    from pushtasep.runs.sweeps import sweep as sweeps
+    from pushtasep.runs.sweeps.executors import connected
+    from pushtasep.runs.sweeps.studies import Study
+
+    checked = Study.read(study)
+    with nullcontext() if scheduler is None else connected(scheduler) as client:
+        dataset = sweeps.sweep(checked, output, client=client, workers=workers, force=force)
+    failed, total = dataset.attrs["failed_tasks"], checked.task_count
+    errors = dataset["error"].values
+    for place in np.argwhere(errors != "")[:_SHOWN_FAILURES].tolist():
+        say(f"failed at {checked.describe(tuple(place))}: {errors[tuple(place)]}")
+    say(f"{total - failed:,} of {total:,} tasks are done; see them with: pushtasep show {output}")
+    if failed:
+        raise Exit(1)

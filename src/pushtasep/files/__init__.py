@@ -1,0 +1,1 @@
+"""File formats, and writing a file whole or not at all."""

@@ -1,0 +1,65 @@
+"""A table of results, and its JSON form, written one row at a time."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, TextIO
+
+from pushtasep.algebra.kinds import format_value
+from pushtasep.algebra.rational_function import RationalFunction
+from pushtasep.files.versions import file_header
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns over rows that may be produced lazily, and so be read only once.
+
+    A cell is a `State`, a value of any kind, an integer, text or None.
+
+    Attributes
+    ----------
+    result
+        What the table holds, in a word: "stationary", "density" and so on.
+    model
+        `Parameters.to_dict()`, or None for a table that belongs to no one model.
+    length
+        The number of rows, where `rows` has no `len`.
+    details
+        Further plain facts for JSON, such as the seed.
+    """
+
+    result: str
+    model: Mapping[str, Any] | None
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+    length: int | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+def cell_text(cell: Any, syntax: str = "python") -> str:
+    """Write one cell as plain text."""
+    if isinstance(cell, RationalFunction | Fraction | float):
+        return format_value(cell, syntax)
+    return "" if cell is None else str(cell)
+
+
+def write_json(table: Table, stream: TextIO, syntax: str) -> None:
+    """Write one JSON object, exact values as strings."""
+
+    def plain(cell: Any) -> Any:
+        cell = cell.item() if hasattr(cell, "item") else cell
+        if isinstance(cell, float):
+            return cell if math.isfinite(cell) else None
+        return cell if isinstance(cell, int | list | dict | None) else cell_text(cell, syntax)
+
+    opening = {**file_header(), "result": table.result, **table.details}
+    opening.update(model=table.model, columns=list(table.columns))
+    stream.write(json.dumps(opening)[:-1] + ', "rows": [')
+    for i, row in enumerate(table.rows):
+        entry = dict(zip(table.columns, map(plain, row), strict=True))
+        stream.write(",\n"[i == 0 :] + json.dumps(entry))
+    stream.write("\n]}\n")

@@ -1,0 +1,1 @@
+"""Corner transfer matrices, their traces, and Macdonald polynomials."""

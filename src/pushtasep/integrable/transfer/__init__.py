@@ -1,0 +1,1 @@
+"""The commuting transfer matrices."""

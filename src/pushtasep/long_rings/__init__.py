@@ -1,0 +1,1 @@
+"""Exact theory for rings too long to list."""

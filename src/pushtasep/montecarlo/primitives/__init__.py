@@ -1,0 +1,1 @@
+"""Seeds, random draws and sets of bits, for the sampler and the simulator."""

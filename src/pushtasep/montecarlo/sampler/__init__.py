@@ -1,0 +1,1 @@
+"""The perfect sampler of the stationary law."""

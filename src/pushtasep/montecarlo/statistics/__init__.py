@@ -1,0 +1,1 @@
+"""Averages of a run, and their error bars."""

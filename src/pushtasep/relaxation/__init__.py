@@ -1,0 +1,1 @@
+"""The approach to stationarity: time evolution, spectra and fluctuations."""

@@ -1,0 +1,1 @@
+"""Long simulations: frames streamed to the disk, and checkpoints."""

@@ -1,0 +1,1 @@
+"""Studies over a grid of models, on local processes or a Dask cluster."""

@@ -1,0 +1,1 @@
+"""What has a formula on rings of any length: Z, densities and occupations."""

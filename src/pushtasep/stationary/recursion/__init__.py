@@ -1,0 +1,1 @@
+"""The layer recursion, which sums the multiline queues of a sector."""

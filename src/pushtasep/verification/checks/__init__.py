@@ -1,0 +1,1 @@
+"""The identities that `verify` checks, by subject."""

@@ -1,0 +1,1 @@
+"""Pictures with axes: currents, profiles, spectra and space-time diagrams."""

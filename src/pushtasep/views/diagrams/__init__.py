@@ -1,0 +1,1 @@
+"""Pictures of states and moves, for Matplotlib and TikZ."""

@@ -1,0 +1,1 @@
+"""What all pictures share: the canvas, colours, shapes, captions and curves."""
