@@ -1,30 +1,125 @@
-"""The one way in which kernels are compiled. Importing this module loads Numba."""
+"""The one way in which kernels are compiled. Importing this module loads Numba.
 
-from collections.abc import Callable
-from contextlib import suppress
+With the environment variable ``NUMBA_DISABLE_JIT=1`` every kernel runs as plain Python.
+"""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar, cast
+from types import FrameType
+from typing import ParamSpec, TypeVar, cast
 
 import numba
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+from pushtasep.kernel_cache import KernelCache, Signature, note_source
+from pushtasep.progress import notice
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
-def kernel(function: _Function) -> _Function:
-    """Compile on first use, releasing the GIL, and cached on disk where the disk allows."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    with suppress(RuntimeError, AttributeError):  # no folder to cache in, or compiling is off
-        compiled.enable_caching()
-        cache = compiled._cache
-        cache.save_overload = partial(_ignoring_a_full_disk, cache.save_overload)
-    return cast(_Function, compiled)
-
-
-def _ignoring_a_full_disk(save: Callable[..., None], *arguments: Any) -> None:
-    with suppress(OSError):
-        save(*arguments)
+_COMPILING = "Compiling for this machine. That takes seconds, and happens once."
 
 
-def inline(function: _Function) -> _Function:
-    """Mark a small helper that is compiled into each kernel that calls it."""
-    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Compile a function on first use, releasing the GIL, and keep it on the disk."""
+    return _compiled(function, allocates=True)
+
+
+def lean_kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Do as `kernel` does, for a function that neither makes nor returns an array.
+
+    Without reference counts it compiles sooner, and its calls are cheaper.
+    """
+    return _compiled(function, allocates=False)
+
+
+def inline(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Mark a small helper whose text Numba copies into each kernel that calls it."""
+    note_source(function.__module__)
+    helper = numba.njit(inline="always", error_model="numpy")(function)
+    return cast("Callable[_Arguments, _Result]", helper)
+
+
+def subroutine(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Mark a helper that makes no array. It is compiled once, and LLVM copies it into its callers.
+
+    That is quicker than `inline` for a helper with many calls. Python sees the plain function.
+    """
+    note_source(function.__module__)
+    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    return function
+
+
+def _compiled(
+    function: Callable[_Arguments, _Result], allocates: bool
+) -> Callable[_Arguments, _Result]:
+    if numba.config.DISABLE_JIT:
+        return function
+    note_source(function.__module__)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+    dispatcher = numba.njit(**options)(function)
+    cache = KernelCache(function, dispatcher.targetctx)
+    dispatcher._cache = cache
+    dispatcher.compile = partial(_load_or_compile, dispatcher.compile, cache)
+    return cast("Callable[_Arguments, _Result]", dispatcher)
+
+
+def _load_or_compile(
+    compile_: Callable[[Signature], _Result], cache: KernelCache, signature: Signature
+) -> _Result:
+    """Run Numba's `compile_`, which looks in the cache first; one process at a time compiles."""
+    with global_compiler_lock:
+        if cache.holds(signature):
+            with _signals_between_passes():
+                return compile_(signature)
+        notice(_COMPILING)
+        with cache.locked(signature), _signals_between_passes():
+            return compile_(signature)
+
+
+class _HeldSignals(event.Listener):  # type: ignore[misc]
+    """Keeps signals back, and hands them to their handlers when a pass of the compiler starts."""
+
+    def __init__(self) -> None:
+        self.handlers: dict[int, Callable[[int, FrameType | None], object]] = {}
+        self._received: list[int] = []
+
+    def hold(self, number: int, frame: FrameType | None) -> None:
+        self._received.append(number)
+
+    def deliver(self) -> None:
+        while self._received:
+            number = self._received.pop(0)
+            self.handlers[number](number, None)
+
+    def on_start(self, _: event.Event) -> None:
+        self.deliver()
+
+    def on_end(self, _: event.Event) -> None:
+        """A signal waits for the next pass, or for the end of the compilation."""
+
+
+@contextmanager
+def _signals_between_passes() -> Iterator[None]:
+    """Keep Ctrl-C out of LLVM's callbacks and finalisers, where Python would drop it."""
+    held = _HeldSignals()
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            handler = signal.getsignal(number)
+            if callable(handler) and getattr(handler, "__func__", None) is not _HeldSignals.hold:
+                held.handlers[number] = handler
+                signal.signal(number, held.hold)
+    try:
+        with event.install_listener("numba:run_pass", held):
+            yield
+    finally:
+        for held_number, original in held.handlers.items():
+            signal.signal(held_number, original)
+        held.deliver()

@@ -3,6 +3,7 @@
 import sys
 from dataclasses import dataclass
 from enum import StrEnum
+from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TextIO
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _TERMINAL_ROWS = 200
 _HEAD_ROWS = 40
+_LONG_RING = 10  # sites, from which a current of order L stands out
 
 
 class Format(StrEnum):
@@ -34,6 +36,7 @@ class Syntax(StrEnum):
     PYTHON = "python"
     MATHEMATICA = "mathematica"
     SAGE = "sage"
+    LATEX = "latex"
 
 
 _BY_SUFFIX = {".csv": Format.CSV, ".json": Format.JSON, ".tex": Format.LATEX}
@@ -50,6 +53,18 @@ def say_if_not_unique(model: "PushTASEP") -> None:
     """Point out which law is meant where there can be several."""
     if not model.t and model.capacity > 1 and model.n > 1:
         say("At t = 0 the stationary law need not be unique; this is the limit t -> 0+.")
+
+
+def say_if_clockwise(model: "PushTASEP") -> None:
+    """Explain the currents of order L that the clockwise convention gives on a long ring."""
+    if model.length < _LONG_RING or model.t == 1:
+        return
+    is_backward = isinstance(model.t, float | Fraction) and model.t > 1
+    which = "at t > 1 every current" if is_backward else "the holes' current"
+    say(
+        f"Flux is counted clockwise, a step back as L - 1 steps forward, so {which} is of order "
+        "L. For the net current, add --net."
+    )
 
 
 @dataclass(frozen=True)
