@@ -123,3 +123,9 @@ def test_t_analogues_against_their_product_formulas():
     assert [t_multinomial([2, 2], value) for value in (0, 1, 2)] == [1, 6, 35]
     assert Ratio(2, 3).binomial(5, 2) == t_multinomial([2, 3], Fraction(2, 3)) * 3**6
     assert [elementary(k, [2, 3, 5], 1) for k in range(-1, 5)] == [0, 1, 10, 31, 30, 0]
+
+
+def test_factors_with_coefficients_past_32_bits_are_found_and_printed():
+    product = RationalFunction("(2^40*t + 3)*(2^41*t + 5)^2*(x1 - 7^30)/(1 - t)")
+    assert str(product).count("(") == 4
+    assert RationalFunction(str(product)) == product

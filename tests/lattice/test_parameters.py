@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import tracemalloc
 from decimal import Decimal
 from fractions import Fraction
 
@@ -11,7 +12,8 @@ import pytest
 import sympy
 
 import pushtasep
-from pushtasep import ModelError, PushTASEP, RationalFunction, TooLargeError
+from pushtasep import ModelError, PushTASEP, RationalFunction, Sector, TooLargeError
+from pushtasep.lattice.parameters import Parameters
 
 EXACT_HALVES = [Fraction(1, 2), "1/2", " 1 / 2 ", sympy.Rational(1, 2), flint.fmpq(1, 2)]
 FLOAT_HALVES = [0.5, "0.5", ".5", "5e-1", "0,5", "+0.50", "1/2.0", np.float32(0.5), np.array(0.5)]
@@ -145,3 +147,44 @@ def test_notebook_forms_are_shortened_when_long():
     assert r"\ldots" in PushTASEP((50, 50), t=1, x=range(1, 101))._repr_latex_()
     assert pushtasep.State([0, 1] * 500)._repr_latex_().endswith(r"1,\ldots\rangle$")
     assert r"\ddots" in PushTASEP((2, 3, 1), 2).markov_matrix()._repr_latex_()
+
+
+def test_float_x_is_one_shared_read_only_array():
+    given = np.array([1.0, 2.5, 4.0])
+    parameters = Parameters.read(Sector((2, 1)), 0.5, given)
+    given[0] = 9
+    first, second = (parameters.given_floats("a test")[1] for _ in range(2))
+    assert np.shares_memory(first, second)
+    assert not first.flags.writeable
+    assert parameters.x == (1.0, 2.5, 4.0)
+    assert {type(value) for value in (*parameters.x, parameters.given_x[1])} == {float}
+
+
+@pytest.mark.parametrize("name", ["x", "rates"])
+def test_every_way_to_give_float_x_makes_the_same_model(name):
+    ways = [[3, 3, 7.0], "3*2,7", ["3", 3, "7"], np.array([3, 3, 7]), np.float32([3, 3, 7])]
+    ways.append(np.array([7.0, 0, 3, 0, 3])[::-2])
+    models = [PushTASEP((2, 1), t=0.5, **{name: way}) for way in ways]
+    assert len({*models, pickle.loads(pickle.dumps(models[0]))}) == 1
+    assert models[0].x == ((3.0, 3.0, 7.0) if name == "x" else (1 / 3, 1 / 3, 1 / 7))
+    assert models[0] != PushTASEP((2, 1), t=0.5, **{name: [3, 7, 3]})
+
+
+def test_parameters_of_different_kinds_differ():
+    exact, floats = (Parameters.read(Sector((1, 1)), t, (1, 2)) for t in ("1/2", 0.5))
+    assert exact != floats
+    assert {exact.to_floats("a test"), pickle.loads(pickle.dumps(floats))} == {floats}
+    assert Parameters(floats.sector, 0.5, (1.0, 2.0)) == floats
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_a_long_float_x_takes_eight_bytes_a_site(as_text):
+    length = 10**6
+    x = f"1*{length - 1},5" if as_text else np.linspace(1, 2, length)
+    tracemalloc.start()
+    model = PushTASEP((length - 1, 1), t=0.5, x=x)
+    held, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert model.length == length
+    assert held < 9 * length
+    assert peak < 18 * length

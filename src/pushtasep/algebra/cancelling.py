@@ -12,7 +12,7 @@ from functools import cache, reduce
 
 from flint.utils.flint_exceptions import DomainError
 
-from pushtasep.algebra.polynomials import Polynomial
+from pushtasep.algebra.polynomials import Polynomial, irreducible_factors
 from pushtasep.algebra.rational_function import RationalFunction, coprime
 
 _LARGE = 2000  # terms, from which a guess at the common factors pays
@@ -24,8 +24,8 @@ class Divider:
     def __init__(self, top: Polynomial, bottom: Sequence[Polynomial]) -> None:
         self._one, self._integer, self._factors = top**0, 1, []
         for polynomial in bottom:
-            content, factors = polynomial.factor()
-            self._integer *= int(content)
+            content, factors = irreducible_factors(polynomial)
+            self._integer *= content
             self._factors += [factor for factor, power in factors for _ in range(power)]
         self._top, self._left = self._divide_out(top, range(len(self._factors)))
         self._product = cache(

@@ -10,18 +10,38 @@ from __future__ import annotations
 import decimal
 import functools
 import math
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, SupportsFloat, TypeAlias, TypeVar
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ParamSpec,
+    Protocol,
+    SupportsFloat,
+    SupportsIndex,
+    TypeAlias,
+    TypeVar,
+    cast,
+)
 
 from flint import nmod
 
-from pushtasep.algebra.notation import digits, syntax_named
+from pushtasep.algebra.notation import syntax_named
 from pushtasep.algebra.numbers import to_float
 from pushtasep.algebra.polynomials import ordered
-from pushtasep.algebra.rational_function import RationalFunction, constant, coprime, polynomials
+from pushtasep.algebra.rational_function import (
+    RationalFunction,
+    coefficient_bits,
+    constant,
+    constant_value,
+    coprime,
+    polynomials,
+)
+from pushtasep.algebra.rationals import LongFraction, digits, printable
+from pushtasep.algebra.rationals import fraction as fraction
 from pushtasep.errors import ModelError
 
 if TYPE_CHECKING:
@@ -38,9 +58,10 @@ ValueTable: TypeAlias = "Floats | tuple[tuple[Value, ...], ...]"
 
 
 class Scalar(Protocol):
-    """What formulas work in: an element of a ring, which combines with its like and with ints.
+    """What formulas work in: a number or a polynomial, which combines with its like and with ints.
 
-    The operands are left open, because each kind of number names only its own.
+    The operands are left open, because each kind of number names only its own. Where a step
+    holds for one kind alone, `as_fraction`, `as_decimal`, `as_float` or `as_function` says so.
     """
 
     def __add__(self, other: Any, /) -> Scalar: ...
@@ -54,6 +75,8 @@ class Scalar(Protocol):
     def __pow__(self, exponent: int, /) -> Scalar: ...
     def __neg__(self) -> Scalar: ...
 
+
+_LongFraction = LongFraction  # the name in pickles of the first release
 
 PRIME = 2**61 - 1  # the modulus of the modular kind
 
@@ -87,15 +110,62 @@ def kind_of(values: Iterable[Scalar]) -> Kind:
     return Kind.FLOAT if any(issubclass(t, float | Decimal) for t in types) else Kind.EXACT
 
 
-def convert(value: Scalar, kind: Kind, what: str) -> Scalar:
-    """Bring a value, or what `read_number` returned, to `kind`."""
-    if kind is Kind.FLOAT:
-        return to_float(value, what)
-    if kind is Kind.EXACT:
-        return value if isinstance(value, Fraction) else Fraction(value)
+def as_fraction(value: Scalar) -> Fraction:
+    """Return the exact value of a number; that of a float is the binary fraction that it holds."""
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, RationalFunction):
+        return constant_value(value)
+    if isinstance(value, float | Decimal):
+        return Fraction(value)
+    if isinstance(value, SupportsIndex):
+        return Fraction(operator.index(value))
+    raise TypeError(f"{type(value).__name__} is not a rational number")
+
+
+def as_decimal(value: Scalar) -> Decimal:
+    """Return a number as a working scalar of the float kind. Call it inside `wide_floats`."""
+    if isinstance(value, Decimal):
+        return value
+    if isinstance(value, float):
+        return Decimal.from_float(value)
+    exact = as_fraction(value)
+    return Decimal(exact.numerator) / exact.denominator
+
+
+def as_float(value: Scalar, what: str = "a number") -> float:
+    """Round a number to a float. `what` names it if it would turn into infinity or 0."""
+    return to_float(value if isinstance(value, float | Decimal) else as_fraction(value), what)
+
+
+def as_function(value: Scalar) -> RationalFunction:
+    """Return a value as a function; a float stands for the decimal that it prints as."""
     if isinstance(value, RationalFunction):
         return value
-    return constant(Fraction(repr(value) if isinstance(value, float) else value))
+    return constant(Fraction(repr(value)) if isinstance(value, float) else as_fraction(value))
+
+
+def symbols_in(values: Iterable[Scalar]) -> tuple[str, ...]:
+    """Return the names of the symbols in any of the values, in the order of formulas."""
+    functions = (value for value in values if isinstance(value, RationalFunction))
+    return ordered(name for function in functions for name in function.symbols)
+
+
+def bit_size(value: Scalar) -> int:
+    """Count the bits of the longest integer in a value, for estimates of cost."""
+    if isinstance(value, RationalFunction):
+        return coefficient_bits(value)
+    if isinstance(value, nmod):
+        return PRIME.bit_length()
+    exact = as_fraction(value)
+    return max(exact.numerator.bit_length(), exact.denominator.bit_length())
+
+
+def convert(value: Scalar, kind: Kind, what: str) -> Value:
+    """Bring a scalar, or what `read_number` returned, to a value of `kind`."""
+    if kind is Kind.FLOAT:
+        return as_float(value, what)
+    return printable(as_fraction(value)) if kind is Kind.EXACT else as_function(value)
 
 
 def lift(values: Sequence[Scalar]) -> list[Scalar]:
@@ -103,13 +173,12 @@ def lift(values: Sequence[Scalar]) -> list[Scalar]:
     kind = kind_of(values)
     if kind is Kind.MODULAR:
         return [nmod(value, PRIME) if isinstance(value, int) else value for value in values]
-    converted: list[Any] = [convert(value, kind, "a parameter") for value in values]
     if kind is Kind.FLOAT:
-        return [Decimal.from_float(value) for value in converted]
-    if kind is Kind.SYMBOLIC:
-        names = ordered(name for value in converted for name in value.symbols)
-        return [coprime(*polynomials(value, names)) for value in converted]
-    return converted
+        return [Decimal.from_float(as_float(value, "a parameter")) for value in values]
+    if kind is Kind.EXACT:
+        return [as_fraction(value) for value in values]
+    names = symbols_in(values)
+    return [coprime(*polynomials(as_function(value), names)) for value in values]
 
 
 def export(value: Scalar, what: str = "") -> Value:
@@ -126,8 +195,8 @@ def export(value: Scalar, what: str = "") -> Value:
             )
         return result
     if isinstance(value, Fraction | int):
-        return fraction(value.numerator, value.denominator)
-    return value  # type: ignore[no-any-return]
+        return printable(as_fraction(value))
+    return cast(Value, value)  # or a residue, which only the checks see
 
 
 def wide_floats(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -139,29 +208,6 @@ def wide_floats(function: Callable[_Arguments, _Result]) -> Callable[_Arguments,
             return function(*args, **kwargs)
 
     return wrapped
-
-
-class _LongFraction(Fraction):
-    """A fraction that prints although it passes Python's limit of 4,300 digits."""
-
-    __slots__ = ()
-
-    def __str__(self) -> str:
-        return format_value(self)
-
-    def __format__(self, specification: str) -> str:
-        return super().__format__(specification) if specification else str(self)
-
-    def __repr__(self) -> str:
-        return f"Fraction({digits(self.numerator)}, {digits(self.denominator)})"
-
-
-def fraction(top: int, bottom: int) -> Fraction:
-    """Return top/bottom as a `Fraction` that can be printed, however long."""
-    value = Fraction(top, bottom)
-    if max(value.numerator.bit_length(), value.denominator.bit_length()) > 14_000:
-        return _LongFraction(value)
-    return value
 
 
 def format_value(value: Value | int, syntax: str = "python") -> str:
@@ -185,3 +231,10 @@ def format_value(value: Value | int, syntax: str = "python") -> str:
     if exponent and syntax == "mathematica":
         return f"{mantissa if '.' in mantissa else mantissa + '.'}*^{int(exponent)}"
     return text
+
+
+def shown_latex(value: Value) -> str:
+    """Write a value in LaTeX for a notebook, where one that would fill the page is described."""
+    if isinstance(value, RationalFunction):
+        return value._repr_latex_().strip("$")
+    return format_value(value, "latex")

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from flint import fmpz
-
-from pushtasep.algebra.polynomials import Polynomial, common_factors
+from pushtasep.algebra.polynomials import Polynomial, common_factors, irreducible_factors
+from pushtasep.algebra.rationals import digits
 from pushtasep.errors import ModelError, excerpt
 
 
@@ -50,11 +49,6 @@ def syntax_named(name: str) -> Syntax:
     if name not in SYNTAXES:
         raise ModelError(f"syntax = {excerpt(name)} is not one of {', '.join(SYNTAXES)}")
     return SYNTAXES[name]
-
-
-def digits(integer: int) -> str:
-    """Write an integer of any length; `str` stops at 4,300 digits."""
-    return str(fmpz(integer))
 
 
 def write_fraction(top: Polynomial, bottom: Polynomial, syntax: Syntax) -> str:
@@ -109,7 +103,7 @@ def _with_binomials(factors: list[tuple[Polynomial, int]]) -> list[tuple[Polynom
             product, power = division[0], power + 1
         if power:
             result.append((t**k - 1, power))
-    return [*result, *product.factor()[1]]
+    return [*result, *irreducible_factors(product)[1]]
 
 
 def _sum(polynomial: Polynomial, names: Sequence[str], syntax: Syntax) -> tuple[int, str]:

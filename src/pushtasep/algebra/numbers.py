@@ -12,7 +12,8 @@ from typing import Any
 import flint
 
 from pushtasep.algebra.expressions import DECIMAL, parse_expression, read_decimal
-from pushtasep.algebra.rational_function import RationalFunction, as_fraction, constant
+from pushtasep.algebra.rational_function import RationalFunction, constant, constant_value
+from pushtasep.algebra.rationals import printable
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.machine import usable_cores
 
@@ -61,7 +62,9 @@ def read_function(value: object, what: str = "the expression") -> RationalFuncti
 def read_float(value: object, what: str) -> float:
     """Read a finite number as a float."""
     number = read_number(value, what)
-    return to_float(as_fraction(number) if isinstance(number, RationalFunction) else number, what)
+    return to_float(
+        constant_value(number) if isinstance(number, RationalFunction) else number, what
+    )
 
 
 def to_float(number: Fraction | Decimal | float, what: str) -> float:
@@ -73,6 +76,18 @@ def to_float(number: Fraction | Decimal | float, what: str) -> float:
     if math.isinf(result) or (number and not result):
         raise ModelError(f"{what} is outside the range of floats, about 1e-308 to 1e308")
     return result
+
+
+def numeric_value(reading: Reading) -> Fraction | Decimal | None:
+    """Return the number that was read, or None if it holds a symbol."""
+    if isinstance(reading, RationalFunction):
+        return None if reading.symbols else constant_value(reading)
+    return reading
+
+
+def quoted_number(number: Fraction | Decimal) -> str:
+    """Show a number in a message, shortened if it is long."""
+    return excerpt(str(printable(number) if isinstance(number, Fraction) else number))[1:-1]
 
 
 def read_integer(value: object, what: str, least: int | None = None) -> int:
@@ -122,7 +137,7 @@ def _read_text(given: str, what: str, symbols: str) -> Reading:
         )
     if function.symbols:
         return function
-    exact = as_fraction(function)
+    exact = constant_value(function)
     if re.search(r"\.|[0-9][eE]", text) and symbols != ".*":  # as in 1/0.3
         return Decimal(repr(to_float(exact, what)))
     return exact

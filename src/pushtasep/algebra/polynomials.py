@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpz_mpoly_ctx
 
 Polynomial = Any  # flint.fmpz_mpoly
 
@@ -48,14 +48,27 @@ def moved(polynomial: Polynomial, names: Sequence[str], target: Sequence[str]) -
     return polynomial.project_to_context(ring(target), mapping)
 
 
+def irreducible_factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """Return an integer and the irreducible factors with their powers, whose product it is.
+
+    Use this and never ``polynomial.factor()``: python-flint 0.9 overflows while it sorts integer
+    factors with coefficients past 2^31. Over the rationals it finds the same factors.
+    """
+    context = polynomial.context()
+    content, factors = fmpq_mpoly(polynomial).factor()
+    return int(content), [
+        (context.from_dict({powers: value.p for powers, value in factor.terms()}), power)
+        for factor, power in factors
+    ]
+
+
 def common_factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
     """Split off an integer and the factors with their powers, as far as that is quick.
 
     A large polynomial loses only its monomial factor and its factor in the first symbol alone.
     """
     if len(polynomial) <= 400:
-        content, factors = polynomial.factor()
-        return int(content), list(factors)
+        return irreducible_factors(polynomial)
     simple = polynomial.term_content()
     rest = polynomial / simple
     others = range(1, polynomial.context().nvars())
@@ -65,7 +78,7 @@ def common_factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, 
     if len(candidate) <= 400 and not candidate.is_constant():
         shared = rest.gcd(candidate)
         simple, rest = simple * shared, rest / shared
-    content, factors = simple.factor()
+    content, factors = irreducible_factors(simple)
     if rest.is_constant():
-        return int(content * rest.coefficient(0)), list(factors)
-    return int(content), [*factors, (rest, 1)]
+        return int(content * rest.coefficient(0)), factors
+    return content, [*factors, (rest, 1)]

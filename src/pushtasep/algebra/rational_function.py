@@ -12,6 +12,7 @@ from flint import fmpq, fmpz
 
 from pushtasep.algebra.notation import SYNTAXES, syntax_named, write_fraction
 from pushtasep.algebra.polynomials import Polynomial, moved, ordered, ring
+from pushtasep.algebra.rationals import fraction
 from pushtasep.errors import ModelError, excerpt
 
 _SHOWN_TERMS = 300
@@ -104,7 +105,7 @@ class RationalFunction:
                 "at t = 1; `probability` does not"
             )
         result = quotient(top, bottom)
-        return result if result.symbols else as_fraction(result)
+        return result if result.symbols else constant_value(result)
 
     def diff(self, name: str) -> RationalFunction:
         """Differentiate with respect to the symbol `name`.
@@ -204,17 +205,17 @@ class RationalFunction:
             raise ModelError(
                 f"a function of {', '.join(self.symbols)} is no float: substitute numbers first"
             )
-        return float(as_fraction(self))
+        return float(constant_value(self))
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, float):
-            return not self.symbols and as_fraction(self) == other
+            return not self.symbols and constant_value(self) == other
         return self._with(other, lambda a, b, c, d: a == c and b == d)  # type: ignore[no-any-return]
 
     def __hash__(self) -> int:
         names = self.symbols
         if not names:
-            return hash(as_fraction(self))
+            return hash(constant_value(self))
         return hash((names, *(tuple(part.terms()) for part in polynomials(self, names))))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -284,10 +285,8 @@ def polynomials(function: RationalFunction, names: Sequence[str]) -> tuple[Polyn
     return (top, bottom) if bottom.leading_coefficient() > 0 else (-top, -bottom)
 
 
-def as_fraction(function: RationalFunction) -> Fraction:
+def constant_value(function: RationalFunction) -> Fraction:
     """Return the value of a function that has no symbols."""
-    from pushtasep.algebra.kinds import fraction
-
     if function.symbols:
         raise ModelError(f"{excerpt(function)} is not a number")
     if not function:
@@ -298,6 +297,12 @@ def as_fraction(function: RationalFunction) -> Fraction:
 def term_count(function: RationalFunction) -> int:
     """Count the terms above and below the line."""
     return len(function._top) + len(function._bottom)
+
+
+def coefficient_bits(function: RationalFunction) -> int:
+    """Count the bits of the largest coefficient."""
+    coefficients = (*function._top.coeffs(), *function._bottom.coeffs())
+    return max(int(value.bit_length()) for value in coefficients)
 
 
 def _sum(a: Polynomial, b: Polynomial, c: Polynomial, d: Polynomial) -> RationalFunction:
@@ -352,3 +357,6 @@ def _from_terms(
     if not names:
         return constant(Fraction(top.get((), 0), bottom[()]))
     return coprime(ring(names).from_dict(top), ring(names).from_dict(bottom))
+
+
+as_fraction = constant_value

@@ -2,69 +2,83 @@
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Sequence
+from array import array
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from pushtasep.algebra.cleared import Ring
-from pushtasep.algebra.kinds import Kind, Scalar, convert, format_value, kind_of, lift
-from pushtasep.algebra.numbers import read_number, to_float
-from pushtasep.algebra.rational_function import RationalFunction, as_fraction, symbol
-from pushtasep.errors import ModelError, TooLargeError, excerpt
+from pushtasep.algebra.cleared import Cleared
+from pushtasep.algebra.kinds import (
+    Kind,
+    Number,
+    Numbers,
+    Scalar,
+    Value,
+    as_float,
+    as_function,
+    convert,
+    format_value,
+    kind_of,
+    lift,
+)
+from pushtasep.algebra.numbers import Reading, numeric_value, quoted_number, read_number
+from pushtasep.algebra.rational_function import RationalFunction, symbol
+from pushtasep.errors import ModelError, TooLargeError
 from pushtasep.lattice.sector import Sector
+from pushtasep.lattice.site_values import FloatSites, read_sites_x
 from pushtasep.limits import require_memory
-from pushtasep.reading.lists import read_list
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from pushtasep.arrays import Floats
 
 _MOST_SYMBOLS = 2000
+_BYTES_OF_A_FLOAT_OBJECT = 32  # with the reference to it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Parameters:
     """A sector with its t and x, which are values of one kind. Engines take this, not a model.
 
-    `given_x` is one value for all sites, L values, or None for the symbols x1..xL. The
-    constructor checks nothing, so checks may use residues or 1/t; users' input goes by `read`.
+    `given_x` is one value for all sites, L values, or None for the symbols x1..xL; L floats are
+    held as `FloatSites`. The constructor checks nothing, so checks may use residues or 1/t;
+    users' input goes by `read`. Equal parameters have the same kind, so they can key a cache.
     """
 
     sector: Sector
     t: Scalar
-    given_x: tuple[Scalar, ...] | None
+    given_x: Sequence[Scalar] | None
+
+    def __post_init__(self) -> None:
+        x = self.given_x
+        if x is None or isinstance(x, FloatSites):
+            return
+        if len(x) > 1 and all(isinstance(value, float) for value in x):
+            x = FloatSites(array("d", cast("Sequence[float]", x)))
+        else:
+            x = tuple(x)
+        object.__setattr__(self, "given_x", x)
 
     @classmethod
     def read(
-        cls, sector: Sector, t: object = None, x: object = None, rates: object = None
+        cls,
+        sector: Sector,
+        t: Number | None = None,
+        x: Numbers | None = None,
+        rates: Numbers | None = None,
     ) -> Parameters:
         """Check what a user gave and choose the kind."""
         if x is not None and rates is not None:
             raise ModelError("give x or rates, not both: the rates are the 1/x_j")
         value = read_t(t)
-        name, given = ("x", 1 if x is None else x) if rates is None else ("rates", rates)
-        if isinstance(given, str) and given.strip().lower() == "symbolic":
-            if rates is not None:
-                raise ModelError(
-                    'the symbols are the x_j, not the rates 1/x_j: give x = "symbolic"'
-                )
-            return cls(sector, convert(value, Kind.SYMBOLIC, "t"), None)
-        entries = read_list(given, name)
-        if len(entries) not in (1, sector.length):
-            is_decimal = isinstance(given, str) and re.fullmatch(r"[0-9]+,[0-9]+", given)
-            raise ModelError(
-                f"{name} has {len(entries)} values and the ring has L = {sector.length} sites: "
-                f'give one value, {sector.length} values or "symbolic"'
-                + (f"; as one number, write {str(given).replace(',', '.')}" if is_decimal else "")
-            )
-        kind, sites = _site_values(entries, name, value)
-        if all(other is sites[0] or other == sites[0] for other in sites):
-            sites = sites[:1]
+        if _says_symbolic(rates):
+            raise ModelError('the symbols are the x_j, not the rates 1/x_j: give x = "symbolic"')
+        if _says_symbolic(x):
+            return cls(sector, as_function(value), None)
+        if rates is None:
+            kind, sites = read_sites_x(1 if x is None else x, "x", sector.length, value)
+        else:
+            kind, sites = read_sites_x(rates, "rates", sector.length, value)
         return cls(sector, convert(value, kind, "t"), sites)
 
     @cached_property
@@ -79,116 +93,140 @@ class Parameters:
 
     @cached_property
     def x(self) -> tuple[Scalar, ...]:
-        """The L values x_j."""
+        """The L values x_j. On a long ring use `floats`, which makes no Python objects."""
         length = self.sector.length
-        if self.given_x is not None:
-            require_memory(8 * length, f"the list of x on {length:,} sites")
-            return self.given_x * (length // len(self.given_x))
-        if length > _MOST_SYMBOLS:
-            raise TooLargeError(
-                f"symbolic x works on at most {_MOST_SYMBOLS} sites, not {length:,}: give numbers"
-            )
-        return tuple(symbol(f"x{j + 1}") for j in range(length))
+        if self.given_x is None:
+            if length > _MOST_SYMBOLS:
+                raise TooLargeError(
+                    f"symbolic x works on at most {_MOST_SYMBOLS} sites, not {length:,}: "
+                    "give numbers"
+                )
+            return tuple(symbol(f"x{j + 1}") for j in range(length))
+        each = _BYTES_OF_A_FLOAT_OBJECT if isinstance(self.given_x, FloatSites) else 8
+        require_memory(each * length, f"the list of x on {length:,} sites")
+        return tuple(self.given_x) * (length // len(self.given_x))
+
+    @property
+    def t_value(self) -> Value:
+        """`t`, with the type that it has in a user's model."""
+        return cast(Value, self.t)
+
+    @property
+    def x_values(self) -> tuple[Value, ...]:
+        """`x`, with the type that it has in a user's model."""
+        return cast("tuple[Value, ...]", self.x)
 
     def working(self, *extra: Scalar) -> tuple[Scalar, list[Scalar], list[Scalar]]:
         """Return t, the x and `extra` (such as z or q) as working scalars of their joint kind."""
         distinct = self.given_x or self.x
-        t, *rest = lift([self.t, *distinct, *extra])
         require_memory(8 * self.sector.length, "the list of x")
-        return (
-            t,
-            rest[: len(distinct)] * (self.sector.length // len(distinct)),
-            rest[len(distinct) :],
-        )
+        t, *rest = lift([self.t, *distinct, *extra])
+        x = rest[: len(distinct)] * (self.sector.length // len(distinct))
+        return t, x, rest[len(distinct) :]
 
-    def ring(self) -> Ring:
+    def cleared(self) -> Cleared:
         """Return t and the x with their denominators cleared."""
         t, x, _ = self.working()
-        return Ring(t, x)
+        return Cleared(t, x)
 
-    def floats(self, what: str) -> tuple[float, NDArray[np.float64]]:
-        """Return t and the L values of x as floats, for `what`, which cannot be symbolic."""
-        import numpy as np
+    ring = cleared
 
+    def require_numbers(self, what: str) -> None:
+        """Refuse `what` if the model is symbolic."""
         if self.kind is Kind.SYMBOLIC or self.given_x is None:
             raise ModelError(
                 f"{what} needs numbers, but the model is symbolic: give t (-t), and numbers for x"
             )
-        require_memory(8 * self.sector.length, "the list of x")
-        x = self.given_x if self.kind is Kind.FLOAT else [to_float(v, "x") for v in self.given_x]
-        values = np.array(x, np.float64)
-        return to_float(self.t, "t"), values.repeat(self.sector.length) if len(x) == 1 else values
+
+    def given_floats(self, what: str) -> tuple[float, Floats]:
+        """Return t and `given_x` as floats, for `what`, which cannot be symbolic.
+
+        The array is read-only, and holds one value if all sites share it. Nothing is copied.
+        """
+        self.require_numbers(what)
+        return as_float(self.t, "t"), self._float_x.to_numpy()
+
+    def floats(self, what: str) -> tuple[float, Floats]:
+        """Return what `given_floats` does, but always with L values of x."""
+        t, x = self.given_floats(what)
+        if len(x) < self.sector.length:
+            require_memory(8 * self.sector.length, "the list of x")
+            x = x.repeat(self.sector.length)
+            x.flags.writeable = False  # as for unequal x: Numba would compile for each apart
+        return t, x.copy()
 
     def to_floats(self, what: str) -> Parameters:
         """Return the same model in floats, for `what`, which cannot be symbolic."""
         if self.kind is Kind.FLOAT:
             return self
-        t, x = self.floats(what)
-        return Parameters(self.sector, t, tuple(x[: len(self.given_x or ())].tolist()))
+        self.require_numbers(what)
+        x = tuple(self._float_x) if self.is_homogeneous else self._float_x
+        return Parameters(self.sector, as_float(self.t, "t"), x)
+
+    @cached_property
+    def _float_x(self) -> FloatSites:
+        if isinstance(self.given_x, FloatSites):
+            return self.given_x
+        return FloatSites(array("d", (as_float(value, "x") for value in self.given_x or ())))
 
     def to_dict(self) -> dict[str, Any]:
         """Describe the model for JSON, exact values as strings; `from_dict` reads it back."""
-
-        def plain(value: Any) -> str | float:
-            return value if isinstance(value, float) else format_value(value)
-
-        x = "symbolic" if self.given_x is None else [plain(value) for value in self.given_x]
-        sector = self.sector
-        described = {"m": list(sector.m), "capacity": sector.capacity, "t": plain(self.t), "x": x}
-        return {**described, "kind": self.kind.value}
+        return {
+            "m": list(self.sector.m),
+            "capacity": self.sector.capacity,
+            "t": _plain(self.t),
+            "x": "symbolic" if self.given_x is None else list(map(_plain, self.given_x)),
+            "kind": self.kind.value,
+        }
 
     @classmethod
-    def from_dict(cls, described: dict[str, Any]) -> Parameters:
+    def from_dict(cls, described: Mapping[str, Any]) -> Parameters:
         """Rebuild the parameters that `to_dict` described."""
         t, x = described["t"], described["x"]
         if described["kind"] == Kind.SYMBOLIC:
-            t, x = RationalFunction(t), x if x == "symbolic" else list(map(RationalFunction, x))
+            t = RationalFunction(t)
+            if not _says_symbolic(x):
+                x = [RationalFunction(value) for value in x]
         return cls.read(Sector(described["m"], described["capacity"]), t, x)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Parameters):
+            return NotImplemented
+        return self.kind is other.kind and self._fields() == other._fields()
 
-def read_t(t: object) -> Scalar:
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._fields())
+
+    def _fields(self) -> tuple[Sector, Scalar, Sequence[Scalar] | None]:
+        return self.sector, self.t, self.given_x
+
+    def __reduce__(self) -> tuple[type[Parameters], tuple[object, ...]]:
+        return Parameters, self._fields()
+
+    def __setstate__(self, state: Mapping[str, object]) -> None:
+        """Open a pickle of the first release, which holds the fields by name."""
+        self.__dict__.update({name: state[name] for name in ("sector", "t", "given_x")})
+        self.__post_init__()
+
+
+def read_t(t: Number | None) -> Reading:
     """Read t, which is the symbol t when omitted."""
-    if t is None or (isinstance(t, str) and t.strip().lower() == "symbolic"):
+    if t is None or _says_symbolic(t):
         return symbol("t")
     value = read_number(t, "t", "t")
-    if (number := _number(value)) is not None and number < 0:
-        raise ModelError(f"t = {_shown(number)} is negative: the process needs t >= 0")
+    number = numeric_value(value)
+    if number is not None and number < 0:
+        raise ModelError(f"t = {quoted_number(number)} is negative: the process needs t >= 0")
     return value
 
 
-def _site_values(entries: Sequence[Any], name: str, t: Scalar) -> tuple[Kind, tuple[Scalar, ...]]:
-    """Read x, or the rates, and return the model's kind with the x in that kind."""
-    # A million plain numbers need no reading one by one, unless one of them is wrong.
-    types = set(map(type, entries))
-    if types <= {int, float} and 1e-300 < min(entries) <= max(entries) < 1e300:
-        kind = kind_of([t, *(number(1) for number in types)])
-        if kind is not Kind.SYMBOLIC and math.isfinite(sum(entries)):
-            numbers: Any = map(float if kind is Kind.FLOAT else Fraction, entries)
-            return kind, tuple(numbers if name == "x" else (1 / value for value in numbers))
-    keys = [(type(v), v if isinstance(v, str | int | float) else id(v)) for v in entries]
-    values: dict[Any, Scalar] = {}
-    for j, key in enumerate(keys):
-        if key not in values:
-            what = f"{name} at site {j + 1}" if len(entries) > 1 else name
-            values[key] = _positive(read_number(entries[j], what, "t|x[0-9]*"), what)
-    kind = kind_of([t, *values.values()])
-    for key, value in values.items():
-        value = convert(value, kind, f"a value of {name}")
-        values[key] = value if name == "x" else convert(1 / value, kind, "1/rate")
-    return kind, tuple(map(values.__getitem__, keys))
+def _says_symbolic(given: Numbers | None) -> bool:
+    return isinstance(given, str) and given.strip().lower() == "symbolic"
 
 
-def _positive(value: Scalar, what: str) -> Scalar:
-    if (number := _number(value)) is not None and number <= 0:
-        raise ModelError(f"{what} is {_shown(number)}, but it must be positive")
-    return value
-
-
-def _number(value: Scalar) -> Fraction | Decimal | None:
-    if isinstance(value, RationalFunction):
-        return None if value.symbols else as_fraction(value)
-    return value  # type: ignore[no-any-return]
-
-
-def _shown(number: Fraction | Decimal) -> str:
-    return excerpt(format_value(number) if isinstance(number, Fraction) else str(number))[1:-1]
+def _plain(value: Scalar) -> str | float:
+    return value if isinstance(value, float) else format_value(cast(Value, value))

@@ -20,12 +20,35 @@ def read_list(given: object, what: str) -> list[Any]:
     semicolons a comma is a decimal comma. ``1*999`` repeats 1. A scalar is a list of one.
     """
     if isinstance(given, str):
-        return _repeated(_words(given, what), what)
+        return [word for word, count in read_repeats(given, what) for word in [word] * count]
     if hasattr(given, "tolist"):
         given = given.tolist()
     if isinstance(given, Mapping | Set | bytes):
         raise ModelError(f"{what} = {excerpt(given)} has no order: give a list or a tuple")
     return list(given) if isinstance(given, Iterable) else [given]
+
+
+def read_repeats(text: str, what: str) -> list[tuple[str, int]]:
+    """Split text into its entries, each with the number of times that it stands in a row."""
+    repeats: list[tuple[str, int]] = []
+    total = 0
+    for word in _words(text, what):
+        repeat = _REPEAT.fullmatch(word)
+        if not repeat:
+            if "*" in word.replace("**", "") and not re.search("[a-df-zA-DF-Z]", word):
+                raise ModelError(
+                    f"cannot read {excerpt(word)} in {what}: a repeat is VALUE*COUNT with a whole "
+                    "COUNT, as in 1*999,5"
+                )
+            repeats.append((word, 1))
+        elif len(repeat[2]) > 9 or total + int(repeat[2]) > _MOST_ENTRIES:
+            raise TooLargeError(
+                f"{excerpt(word)} gives {what} more than {_MOST_ENTRIES:,} entries: check the count"
+            )
+        else:
+            repeats.append((repeat[1], int(repeat[2])))
+        total += repeats[-1][1]
+    return [(word, count) for word, count in repeats if count]
 
 
 def _words(text: str, what: str) -> list[str]:
@@ -49,23 +72,3 @@ def _words(text: str, what: str) -> list[str]:
                 "with semicolons if they have decimal commas"
             )
     return words
-
-
-def _repeated(words: list[str], what: str) -> list[str]:
-    entries: list[str] = []
-    for word in words:
-        repeat = _REPEAT.fullmatch(word)
-        if not repeat:
-            if "*" in word.replace("**", "") and not re.search("[a-df-zA-DF-Z]", word):
-                raise ModelError(
-                    f"cannot read {excerpt(word)} in {what}: a repeat is VALUE*COUNT with a whole "
-                    "COUNT, as in 1*999,5"
-                )
-            entries.append(word)
-        elif len(repeat[2]) > 9 or len(entries) + int(repeat[2]) > _MOST_ENTRIES:
-            raise TooLargeError(
-                f"{excerpt(word)} gives {what} more than {_MOST_ENTRIES:,} entries: check the count"
-            )
-        else:
-            entries += [repeat[1]] * int(repeat[2])
-    return entries

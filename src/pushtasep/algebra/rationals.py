@@ -1,0 +1,60 @@
+"""Integers and fractions of any length: making them quickly, and writing them whole."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from numbers import Rational
+from typing import NamedTuple
+
+from flint import fmpq, fmpz
+
+_PRINTABLE_BITS = 14_000  # Python's `str` refuses an integer of more than 4,300 digits
+
+
+class LongFraction(Fraction):
+    """A fraction that prints although it passes Python's limit on digits."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        if self.denominator == 1:
+            return digits(self.numerator)
+        return f"{digits(self.numerator)}/{digits(self.denominator)}"
+
+    def __format__(self, specification: str) -> str:
+        return super().__format__(specification) if specification else str(self)
+
+    def __repr__(self) -> str:
+        return f"Fraction({digits(self.numerator)}, {digits(self.denominator)})"
+
+    def __reduce__(self) -> tuple[type[LongFraction], tuple[int, int]]:
+        return LongFraction, (self.numerator, self.denominator)
+
+
+def digits(integer: int) -> str:
+    """Write an integer of any length."""
+    return str(fmpz(integer))
+
+
+def fraction(top: int, bottom: int) -> Fraction:
+    """Return top/bottom as a `Fraction` that can be printed, however long."""
+    top, bottom = int(top), int(bottom)
+    if max(top.bit_length(), bottom.bit_length()) <= _PRINTABLE_BITS:
+        return Fraction(top, bottom)
+    # Python's gcd takes quadratic time and FLINT's does not. `Fraction` takes the two parts of
+    # another rational as they are.
+    lowest = fmpq(top, bottom)
+    return printable(Fraction(_LowestTerms(int(lowest.p), int(lowest.q))))  # type: ignore[call-overload]
+
+
+def printable(value: Fraction) -> Fraction:
+    """Return the same number, in a form that prints however long it is."""
+    if max(value.numerator.bit_length(), value.denominator.bit_length()) > _PRINTABLE_BITS:
+        return LongFraction(value)
+    return value
+
+
+@Rational.register
+class _LowestTerms(NamedTuple):
+    numerator: int
+    denominator: int
