@@ -21,7 +21,11 @@ def test_samples_are_those_of_the_first_release(name):
 
 @pytest.mark.parametrize("name", seeded.RUNS)
 def test_runs_are_those_of_the_first_release(name):
-    assert seeded.simulated(name) == pytest.approx(RELEASED["runs"][name], rel=1e-9)
+    expected = {
+        key: pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
+        for key, value in RELEASED["runs"][name].items()
+    }
+    assert seeded.simulated(name) == expected
 
 
 @pytest.mark.parametrize(
