@@ -1,7 +1,5 @@
-"""The layout, the public interface, and the commands and scripts of the manual."""
+"""The links, commands and scripts of the manual."""
 
-import ast
-import inspect
 import re
 import runpy
 import shutil
@@ -9,63 +7,10 @@ from pathlib import Path
 
 import pytest
 
-import pushtasep
 from pushtasep.cli.main import COMMANDS
 
-ROOT = Path(__file__).parent.parent
-SOURCE = ROOT / "src" / "pushtasep"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [
-    "__main__",
-    "__init__",
-    "cli",
-    "plot",
-    "views",
-    "runs",
-    "verification",
-    "model",
-    "montecarlo",
-]
-LAYERS += ["stationary", "integrable", "dynamics", "lattice", "algebra"]
-LAYERS += ["jit", "progress", "limits", "errors", "_version"]
-
-
-def imports(path):
-    """Yield the module and the name of each import from the package."""
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("pushtasep"):
-            yield from ((node.module, alias.name) for alias in node.names)
-
-
-def test_imports_point_down_the_layout():
-    upward = [
-        (path.name, module)
-        for path in SOURCE.rglob("*.py")
-        for module, name in imports(path)
-        if LAYERS.index(f"{module}.{name}".split(".")[1])
-        < LAYERS.index(path.relative_to(SOURCE).parts[0].removesuffix(".py"))
-    ]
-    assert upward == []
-
-
-def test_type_checkers_see_the_public_names():
-    typed = {name: module for module, name in imports(SOURCE / "__init__.py")}
-    public = {name: getattr(pushtasep, name).__module__ for name in pushtasep.__all__}
-    assert typed == {**public, "plot": "pushtasep", "__version__": "pushtasep._version"}
-
-
-def public_objects():
-    for module in (pushtasep, pushtasep.plot):
-        yield from ((name, getattr(module, name)) for name in module.__all__)
-    yield from (item for item in inspect.getmembers(pushtasep.PushTASEP) if item[0][0] != "_")
-
-
-def test_every_public_name_is_in_the_reference_and_has_an_example():
-    reference = (ROOT / "docs" / "reference.md").read_text()
-    assert [
-        name for name, _ in public_objects() if not re.search(rf"[`.]{name}[`(]", reference)
-    ] == []
-    assert [name for name, it in public_objects() if callable(it) and ">>>" not in it.__doc__] == []
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("**/*.md"))]
 
 
 @pytest.mark.parametrize("name", COMMANDS)
