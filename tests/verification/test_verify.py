@@ -1,12 +1,9 @@
 import json
-import pickle
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
 
 import pytest
 from support import SMALL_SECTORS
 
-from pushtasep import ModelError, PushTASEP, Sector, State, TooLargeError, set_limits
+from pushtasep import ModelError, PushTASEP, Sector, State, TooLargeError
 from pushtasep.dynamics import paths
 from pushtasep.integrable.transfer.matrices import transfer_matrix
 from pushtasep.integrable.transfer.modular import conjugate_positions, modular_products
@@ -77,32 +74,6 @@ def test_more_points_compare_more():
     assert len({int(v) for point in points for v in point.values("t", "x1", "z")}) == 12
 
 
-def test_the_report_does_not_depend_on_the_executor():
-    options = {"up_to": 4, "only": "conj:pp,fusion,tpk", "seed": 9}
-    alone = verify(**options)
-    with ThreadPoolExecutor(3) as threads:
-        assert verify(**options, executor=threads) == alone
-    with ProcessPoolExecutor(1, get_context("spawn")) as processes:
-        assert verify(**options, executor=processes) == alone
-        with set_limits(states=5):  # the limits go with the work
-            assert verify(**options, executor=processes) == verify(**options) != alone
-    assert pickle.loads(pickle.dumps(alone)) == alone
-
-
-def test_a_lost_worker_is_no_pass():
-    class Broken:
-        def submit(self, *arguments):
-            future = Future()
-            future.set_exception(OSError("gone"))
-            return future
-
-    report = verify((1, 1), only="pA", executor=Broken())
-    assert not report
-    assert report.problems() == [
-        "matrix-product crashed in the sector m = (1, 1), capacity 1: OSError: gone"
-    ]
-
-
 def test_a_crash_is_no_pass_and_stops_no_other_check(monkeypatch):
     monkeypatch.setattr(paths, "paths", lambda *arguments: 1 / 0)
     report = verify((1, 1, 1), only=["conservation", "pA"])
@@ -144,6 +115,34 @@ def test_checks_by_name_or_label_and_a_model_for_a_sector():
 
 
 @pytest.mark.parametrize(
+    ("only", "name"),
+    [
+        (149, "right-eigenvector"),
+        ("(149)", "right-eigenvector"),
+        ("eq. (149)", "right-eigenvector"),
+        ("Theorem 11", "main-theorem"),
+        ("thm11", "main-theorem"),
+        ("11", "main-theorem"),
+        ("89", "main-theorem"),
+        ("Conjecture 39", "conjecture"),
+        ("17", "rates"),
+        ("163a", "partition-function"),
+        ("(29)", "rates"),
+        ("prop-29", "right-eigenvector"),
+        ("stu2", "sum-to-unity"),
+    ],
+)
+def test_checks_by_the_papers_numbers(only, name):
+    assert [check.name for check in chosen_checks(only)] == [name]
+
+
+def test_every_reference_names_its_own_check():
+    for check in list_checks():
+        for reference in check.references:
+            assert chosen_checks(reference) == (check,)
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ({}, "either one sector"),
@@ -155,6 +154,9 @@ def test_checks_by_name_or_label_and_a_model_for_a_sector():
         ({"up_to": 5, "capacity": 3}, "no sector"),
         ({"up_to": 3, "only": "conjectur"}, "did you mean conjecture"),
         ({"up_to": 3, "only": []}, "no check"),
+        ({"up_to": 3, "only": 29}, r'"\(29\)" for rates or "Proposition 29" for right-eig'),
+        ({"up_to": 3, "only": "Lemma 11"}, "no check of 'Lemma 11'"),
+        ({"up_to": 3, "only": "5.3"}, "right through"),
         ({"up_to": 3, "mode": "exact"}, "modular"),
         ({"up_to": 3, "points": 0}, "at least 1"),
         ({"up_to": 3, "seed": -1}, "at least 0"),

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable
 
 from pushtasep.errors import ModelError, excerpt
-from pushtasep.verification import costs
-from pushtasep.verification.checks import operators as operator_checks
-from pushtasep.verification.checks import process as process_checks
-from pushtasep.verification.checks import transfer as transfer_checks
-from pushtasep.verification.checks import vertices as vertex_checks
-from pushtasep.verification.checks import weights as weight_checks
+from pushtasep.verification import costs, paper
+from pushtasep.verification.checks import operators, process, transfer, vertices, weights
 from pushtasep.verification.claims import Check
 
 _CHECKS = (
@@ -19,7 +16,7 @@ _CHECKS = (
         "conservation",
         ("th:pc",),
         "The weights of the paths from a site sum to D_m",
-        process_checks.conservation,
+        process.conservation,
         costs.rates,
         _symbols="t",
     ),
@@ -27,21 +24,21 @@ _CHECKS = (
         "rates",
         ("Hdef", "wm2", "Co"),
         "The paper's rates equal those of the push rule",
-        process_checks.transition_rates,
+        process.transition_rates,
         costs.rates,
     ),
     Check(
         "irreducibility",
         ("pr:ir",),
         "Every state leads to every other for t > 0",
-        process_checks.irreducibility,
+        process.irreducibility,
         costs.rates,
     ),
     Check(
         "closed-form",
         ("pr:s0", "S2"),
         "S(z) by 3D L-operators equals its closed form",
-        vertex_checks.closed_form,
+        vertices.closed_form,
         costs.r_matrices,
         is_local=True,
         _symbols="q z",
@@ -50,7 +47,7 @@ _CHECKS = (
         "yang-baxter",
         (),
         "Yang-Baxter on V^k x V_1 x V_l for every k, and on V_2 x V_1 x V_l",
-        vertex_checks.yang_baxter,
+        vertices.yang_baxter,
         costs.yang_baxter,
         is_local=True,
         _symbols="t z w",
@@ -59,7 +56,7 @@ _CHECKS = (
         "sum-to-unity",
         ("stu", "stu2"),
         "Columns of the stochastic R-matrix sum to 1, for k <= 2",
-        vertex_checks.sum_to_unity,
+        vertices.sum_to_unity,
         costs.r_matrices,
         is_local=True,
         _symbols="t z",
@@ -68,7 +65,7 @@ _CHECKS = (
         "fusion",
         ("f32", "ss1l", "ssk1", "sss", "re:indep"),
         "The fused R-matrix equals its factorised forms, in any order of its lines",
-        vertex_checks.fusion_formulas,
+        vertices.fusion_formulas,
         costs.r_matrices,
         is_local=True,
         _symbols="t z",
@@ -77,7 +74,7 @@ _CHECKS = (
         "commuting",
         ("tcom",),
         "T^k(z) and T^k'(w) commute for all k and k'",
-        transfer_checks.commuting,
+        transfer.commuting,
         costs.commuting,
         _symbols="t x z w",
     ),
@@ -85,7 +82,7 @@ _CHECKS = (
         "special-values",
         ("t0f", "tnf", "tk0", "tdk0"),
         "T^0, T^(n+1), T^k(0) and the diagonal of its derivative have their closed forms",
-        transfer_checks.special_values,
+        transfer.special_values,
         costs.special_values,
         _symbols="t x z",
     ),
@@ -93,14 +90,14 @@ _CHECKS = (
         "main-theorem",
         ("th:main1", "Hc"),
         "The Markov matrix is the alternating sum of the transfer matrices' derivatives",
-        transfer_checks.main_theorem,
+        transfer.main_theorem,
         costs.derivatives,
     ),
     Check(
         "zamolodchikov-faddeev",
         ("zf1", "th:SAA"),
         "The corner transfer matrices exchange by the stochastic R-matrix, for k <= 2",
-        operator_checks.zamolodchikov_faddeev,
+        operators.zamolodchikov_faddeev,
         costs.exchange,
         is_local=True,
         _symbols="t z w u",
@@ -109,7 +106,7 @@ _CHECKS = (
         "splitting",
         ("le:SA",),
         "S(1) splits one particle off a fused corner transfer matrix",
-        operator_checks.splitting,
+        operators.splitting,
         costs.one_site,
         is_local=True,
         _symbols="t z u",
@@ -118,7 +115,7 @@ _CHECKS = (
         "fusion-symmetry",
         ("Asym", "Abi"),
         "The sum over the orders of a site is symmetric in the spectral parameters",
-        operator_checks.fusion_symmetry,
+        operators.fusion_symmetry,
         costs.one_site,
         is_local=True,
         _symbols="t zs u",
@@ -127,7 +124,7 @@ _CHECKS = (
         "eigenvalues",
         ("Lam", "bx1"),
         "The two formulas for Lambda^k agree",
-        transfer_checks.eigenvalues,
+        transfer.eigenvalues,
         costs.eigenvalues,
         _symbols="t x z",
     ),
@@ -135,97 +132,137 @@ _CHECKS = (
         "right-eigenvector",
         ("tpk", "tpL"),
         "T^k(z) multiplies the weights by Lambda^k(z)",
-        transfer_checks.right_eigenvector,
+        transfer.right_eigenvector,
         costs.right_eigenvector,
         standing="assumed for 2 <= k <= n",
+        here="proved",
         _symbols="t x z",
     ),
     Check(
         "left-eigenvector",
         ("omk", "omt"),
         "Every column of T^k(z) sums to Lambda^k(z)",
-        transfer_checks.left_eigenvector,
+        transfer.left_eigenvector,
         costs.left_eigenvector,
         standing="rests on tpk",
+        here="proved",
         _symbols="t x z",
     ),
     Check(
         "stationarity",
         ("HP0",),
         "The Markov matrix annihilates the weights",
-        process_checks.stationarity,
+        process.stationarity,
         costs.stationarity,
         standing="rests on tpk",
+        here="proved",
     ),
     Check(
         "matrix-product",
         ("pA",),
         "The literal traces equal the weights of the layer recursion",
-        weight_checks.matrix_product,
+        weights.matrix_product,
         costs.matrix_product,
         standing="not stated",
+        here="proved",
     ),
     Check(
         "plethysm",
         ("pA3", "th:z"),
         "Traces and their sum reduce to capacity 1 at x, tx, ...",
-        weight_checks.plethysm,
+        weights.plethysm,
         costs.plethysm,
     ),
     Check(
         "partition-function",
         ("ze", "zfac"),
         "The sum of the traces has the closed forms of Z",
-        weight_checks.partition_function,
+        weights.partition_function,
         costs.traces,
     ),
     Check(
         "conjugation",
         ("cor:ph",),
         "Z is symmetric under h -> n - h, t -> 1/t, x -> 1/x",
-        weight_checks.conjugation,
+        weights.conjugation,
         costs.traces,
     ),
     Check(
         "conjecture",
         ("conj:pp",),
         "Each weight is symmetric under h -> n - h, t -> 1/t, x -> 1/x",
-        weight_checks.conjecture,
+        weights.conjecture,
         costs.conjecture,
         standing="conjectured",
+        here="proved",
         _is_mirrored=True,
     ),
 )
 
 
+_BY_WORD = {word.lower(): check for check in _CHECKS for word in (check.name, *check.labels)}
+_WORD = re.compile(rf"{paper.REFERENCE.pattern}|[^\s,]+", re.IGNORECASE)
+_HOW_TO_LIST = "`list_checks()` and `pushtasep verify --list` name them all"
+
+Names = str | int | Check | Iterable[str | int | Check]
+
+
 def list_checks() -> tuple[Check, ...]:
-    """Return the checks that `verify` can run, in the order in which it runs them.
+    """Return the checks that `verify` can run.
+
+    Returns
+    -------
+    tuple of Check
+        In the order in which they run: those of the paper's statements, then those of the
+        manual's page of proofs.
+
+    See Also
+    --------
+    verify : Run them.
 
     Examples
     --------
-    >>> [check.name for check in list_checks() if "tpk" in check.labels]
+    >>> from pushtasep import list_checks
+    >>> [check.name for check in list_checks() if "(149)" in check.references]
     ['right-eigenvector']
     """
     return _CHECKS
 
 
-def chosen_checks(only: str | Iterable[str] | None) -> tuple[Check, ...]:
-    """Return the checks with these names or labels, given in a list or apart with commas."""
+def chosen_checks(only: Names | None) -> tuple[Check, ...]:
+    """Return the checks with these names, numbers or labels, in a list or apart with commas."""
     if only is None:
         return _CHECKS
     entries = only if isinstance(only, Iterable) and not isinstance(only, str) else [only]
-    words = [
-        w for entry in entries for w in str(getattr(entry, "name", entry)).replace(",", " ").split()
-    ]
-    known = {key.lower(): check for check in _CHECKS for key in (check.name, *check.labels)}
-    chosen = set()
-    for word in words or [""]:
-        if (key := word.lower().replace("_", "-")) not in known:
-            close = [known[name].name for name in difflib.get_close_matches(key, known, 1)]
-            guess = f"; did you mean {close[0]}?" if close else "."
-            raise ModelError(
-                f"there is no check {excerpt(word)}{guess} `list_checks()` and "
-                "`pushtasep verify --list` name them all"
-            )
-        chosen.add(known[key].name)
+    text = ",".join(entry.name if isinstance(entry, Check) else str(entry) for entry in entries)
+    chosen = {
+        _numbered(word) if word["number"] else _named(word[0]) for word in _WORD.finditer(text)
+    }
+    if not chosen:
+        raise ModelError(f"only (--only) names no check. {_HOW_TO_LIST}")
     return tuple(check for check in _CHECKS if check.name in chosen)
+
+
+def _named(word: str) -> str:
+    key = word.lower().replace("_", "-")
+    if key in _BY_WORD:
+        return _BY_WORD[key].name
+    problem = f"there is no check {excerpt(word)}"
+    if re.search(r"\d\.\d", word):
+        advice = ": the paper numbers its statements right through, as in 149 or Theorem 11."
+    elif close := difflib.get_close_matches(key, _BY_WORD, 1):
+        advice = f"; did you mean {_BY_WORD[close[0]].name}?"
+    else:
+        advice = "."
+    raise ModelError(f"{problem}{advice} {_HOW_TO_LIST}")
+
+
+def _numbered(reference: re.Match[str]) -> str:
+    labels = paper.labels_referred_to(reference)
+    meanings = {_BY_WORD[label.lower()].name: paper.cited(label) for label in labels}
+    if not meanings:
+        raise ModelError(f"there is no check of {excerpt(reference[0])}. {_HOW_TO_LIST}")
+    if len(meanings) > 1:
+        choices = " or ".join(f'"{printed}" for {name}' for name, printed in meanings.items())
+        raise ModelError(f"{excerpt(reference[0])} numbers two statements: write {choices}")
+    return next(iter(meanings))

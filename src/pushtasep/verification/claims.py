@@ -4,46 +4,60 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from pushtasep.algebra.kinds import Scalar
+from pushtasep.algebra.sparse import SparseMatrix
 from pushtasep.lattice.sector import Sector
+from pushtasep.lattice.state import State
+from pushtasep.verification.paper import cited
 from pushtasep.verification.point import Point
+
+# What a witness can name: an index, a state, text, a tableau or several tableaux.
+Place = int | str | State | tuple[int, ...] | tuple[tuple[int, ...], ...]
+_Tableaux = TypeVar("_Tableaux", bound=tuple[tuple[int, ...], ...])
 
 
 class Claim(NamedTuple):
     """Two values that should be equal. `where` names states, indices and the like."""
 
     statement: str
-    where: Mapping[str, Any]
+    where: Mapping[str, Place]
     left: Scalar
     right: Scalar
-    equalities: int = 1  # that it stands for
+    equalities: int = 1  # how many it stands for
 
 
 @dataclass(frozen=True)
 class Check:
-    """One of the checks that `verify` runs; `list_checks` returns them all.
+    """One of the checks that `verify` runs.
 
     Attributes
     ----------
     name
         What to call it in ``only``.
     labels
-        The labels of the statements in the paper's source, which also serve as names.
+        The labels of the statements in the paper's LaTeX source, which also serve as names.
     description
         What is compared with what.
     standing
-        "proved", or else what the paper leaves open.
+        Where the paper leaves the statement: "proved", "not stated", or what is left open.
     is_local
-        Whether it depends on n and the capacity alone, and so runs once for each such pair.
+        Whether it depends on no more than n and the capacity, and so runs once for each.
+    here
+        What the manual's page of proofs adds: "proved", by a proof that has not been refereed;
+        "checked", if there is no proof; or "", if the paper proves it.
+
+    See Also
+    --------
+    list_checks : Return them all.
 
     Examples
     --------
-    >>> from pushtasep.verification.catalogue import list_checks
-    >>> check = list_checks()[-1]
-    >>> check.name, check.labels, check.standing
-    ('conjecture', ('conj:pp',), 'conjectured')
+    >>> from pushtasep import list_checks
+    >>> (check,) = (check for check in list_checks() if check.name == "conjecture")
+    >>> check.references, check.labels, check.standing, check.here
+    (('Conjecture 39',), ('conj:pp',), 'conjectured', 'proved')
     """
 
     name: str
@@ -55,9 +69,30 @@ class Check:
     is_local: bool = False
     _is_mirrored: bool = field(default=False, repr=False)  # one identity for m and m reversed
     _symbols: str = field(default="t x", repr=False)  # x and the like stand for x1, x2, ...
+    # Pickles of version 0.1.0 lack the rest, and get these defaults.
+    here: str = field(default="", compare=False)
+    _is_for_every_capacity: bool = field(default=False, repr=False)
+    _needs_capacity_one: bool = field(default=False, repr=False)
+
+    @property
+    def references(self) -> tuple[str, ...]:
+        """The statements by their printed numbers, which also serve as names.
+
+        Examples
+        --------
+        >>> from pushtasep import list_checks
+        >>> list_checks()[1].references
+        ('(17a)', '(29)', '(17b)')
+        """
+        return tuple(map(cited, self.labels))
+
+    def _applies_to(self, sector: Sector) -> bool:
+        return sector.capacity == 1 or not self._needs_capacity_one
 
     def _case(self, sector: Sector) -> Hashable:
         """Name what is checked on a sector; sectors with the same case need one run."""
+        if self._is_for_every_capacity:
+            return self.name, sector.n
         if self.is_local:
             return self.name, sector.n, sector.capacity
         m = min(sector.m, sector.m[::-1]) if self._is_mirrored else sector.m
@@ -65,15 +100,17 @@ class Check:
 
 
 def by_state(
-    statement: str, point: Point, left: Iterable[Scalar], right: Iterable[Scalar], **where: Any
+    statement: str, point: Point, left: Iterable[Scalar], right: Iterable[Scalar], **where: Place
 ) -> Iterator[Claim]:
     """Compare two vectors over the sector."""
     for state, a, b in zip(point.states, left, right, strict=True):
         yield Claim(statement, {**where, "state": state}, a, b)
 
 
-def by_entry(statement: str, point: Point, left: Any, right: Any, **where: Any) -> Iterator[Claim]:
-    """Compare two sparse matrices, or mappings from (row, column), wherever either is not 0."""
+def by_entry(
+    statement: str, point: Point, left: SparseMatrix, right: SparseMatrix, **where: Place
+) -> Iterator[Claim]:
+    """Compare two matrices over the sector, column by column, wherever either is not 0."""
     a, b = dict(left.items()), dict(right.items())
     for i, j in sorted(a.keys() | b.keys(), key=lambda place: place[::-1]):
         place = {**where, "state": point.states[j], "target": point.states[i]}
@@ -81,10 +118,12 @@ def by_entry(statement: str, point: Point, left: Any, right: Any, **where: Any) 
 
 
 def by_index(
-    statement: str, source: Any, left: Mapping[Any, Scalar], right: Mapping[Any, Scalar]
+    statement: str,
+    source: Place,
+    left: Mapping[_Tableaux, Scalar],
+    right: Mapping[_Tableaux, Scalar],
 ) -> Iterator[Claim]:
     """Compare two images of the vector `source` under R-matrices."""
     for upper in sorted(left.keys() | right.keys()):
-        yield Claim(
-            statement, {"in": source, "out": upper}, left.get(upper, 0), right.get(upper, 0)
-        )
+        where = {"in": source, "out": upper}
+        yield Claim(statement, where, left.get(upper, 0), right.get(upper, 0))

@@ -14,7 +14,7 @@ from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.stationary.closed_forms.partition import row_sizes, totals_seconds, value_size
 from pushtasep.stationary.recursion.cost import compiled_cost, plain_cost
-from pushtasep.verification.point import PLAIN_SLOTS, Point, is_compiled
+from pushtasep.verification.point import PLAIN_SLOTS, Point, has_compiled_weights
 
 
 def rates(point: Point) -> float:
@@ -135,7 +135,7 @@ def _vertices(point: Point) -> float:
 
 
 def _layers(parameters: Parameters) -> float:
-    cost = compiled_cost if is_compiled(parameters) else plain_cost
+    cost = compiled_cost if has_compiled_weights(parameters) else plain_cost
     return cost(parameters, single=False)[0] + totals_seconds(parameters)
 
 

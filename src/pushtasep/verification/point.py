@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import random
 from functools import cached_property
-from typing import Any
 
 from flint import nmod
 
 from pushtasep.algebra.kinds import PRIME, Kind, Scalar, lift
 from pushtasep.algebra.rational_function import symbol
+from pushtasep.algebra.sparse import SparseMatrix
 from pushtasep.dynamics import markov
 from pushtasep.integrable.matrix_product import trace
 from pushtasep.lattice.parameters import Parameters
@@ -46,16 +46,11 @@ class Point:
         return [nmod(generator.randrange(2, PRIME), PRIME) for _ in range(size)]
 
     @cached_property
-    def site_symbols(self) -> list[str]:
-        """The names x1, ..., xL."""
-        return [f"x{j + 1}" for j in range(self.sector.length)]
-
-    @cached_property
     def parameters(self) -> Parameters:
         """The model."""
         if self.symbolic:
             return Parameters(self.sector, symbol("t"), None)
-        t, *x = self.values("t", *self.site_symbols)
+        t, *x = self.values("t", *symbol_names("x", self.sector))
         return Parameters(self.sector, t, tuple(x))
 
     @cached_property
@@ -74,9 +69,9 @@ class Point:
         return [s for s in self.states if all(s <= s.rotated(steps) for steps in turns)]
 
     @cached_property
-    def markov_matrix(self) -> Any:
+    def markov_matrix(self) -> SparseMatrix:
         """H by the push rule."""
-        return markov.markov_matrix(self.parameters)
+        return sparse(markov.markov_matrix(self.parameters))
 
     @cached_property
     def weights(self) -> list[Scalar]:
@@ -85,25 +80,45 @@ class Point:
 
     @cached_property
     def traces(self) -> list[Scalar]:
-        """The weights by their definition `pA`."""
+        """The weights by their definition, equation (137b)."""
         return literal_traces(self.parameters)
 
 
-def is_compiled(parameters: Parameters) -> bool:
+def symbol_names(family: str, sector: Sector) -> list[str]:
+    """Return the symbols that a word of a check's `_symbols` stands for; most are themselves."""
+    if family == "x":  # the sites
+        return [f"x{j + 1}" for j in range(sector.length)]
+    if family == "zs":  # spectral parameters to permute
+        return [f"z{i + 1}" for i in range(max(2, sector.capacity))]
+    if family == "u":  # the marks of each oscillator's rise and level
+        return [f"{letter}{i + 1}" for i in range(math.comb(sector.n, 2)) for letter in "uk"]
+    if family == "ws":  # (-q)^(j_a) for each species a of a site
+        return [f"w{a}" for a in range(sector.n + 1)]
+    return [family]
+
+
+def sparse(matrix: object) -> SparseMatrix:
+    """Tell the type checker that a matrix of symbols or residues is not one of SciPy's."""
+    assert isinstance(matrix, SparseMatrix)
+    return matrix
+
+
+def has_compiled_weights(parameters: Parameters) -> bool:
     """Say whether the checks take these weights from the compiled kernels."""
     return parameters.kind is Kind.MODULAR and parameters.sector.slots > PLAIN_SLOTS
 
 
 def layer_weights(parameters: Parameters) -> list[Scalar]:
     """Return the weights of a sector by the layer recursion."""
-    if is_compiled(parameters):
+    if has_compiled_weights(parameters):
         return [nmod(value, PRIME) for value in law.modular_weights(parameters).tolist()]
     return list(law.weights(parameters).values())
 
 
 def literal_traces(parameters: Parameters) -> list[Scalar]:
     """Return the traces of a sector."""
-    sector, (t, x, (one,)) = parameters.sector, parameters.working(1)
+    sector = parameters.sector
+    t, x, (one,) = parameters.working(1)
     sites = [state.sites for state in sector]
     above, below = trace.traces(sector.m, sites, t, x, [one] * math.comb(sector.n, 2))
     return [value / below for value in above]

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 from pushtasep.algebra.kinds import PRIME
 from pushtasep.lattice.sector import Sector
 from pushtasep.verification.claims import Check
+from pushtasep.verification.paper import cited
+
+Json: TypeAlias = "str | int | bool | list[Json] | dict[str, Json] | None"
 
 STATUSES = ("failed", "crashed", "skipped", "passed")  # the worst first
-COLUMNS = ("check", "labels", "in_the_paper", "mode", "result", *STATUSES[::-1], "equalities")
 
 
 @dataclass(frozen=True)
@@ -20,17 +22,25 @@ class Witness:
 
     Attributes
     ----------
-    statement, sector, where
-        The equation, by its label in the paper; its sector; and its state, indices or k.
+    statement
+        The equation: by its LaTeX label if it is the paper's, else as the manual names it.
+    sector, where
+        Its sector; and its state, indices or k.
     parameters
         The value of each symbol: itself in the symbolic mode, and else a residue.
     left, right
         The two sides.
 
+    See Also
+    --------
+    VerificationReport.witnesses : The smallest witness against each check.
+
     Examples
     --------
+    >>> from pushtasep import Sector, Witness
     >>> print(Witness("tpk", Sector((1, 1)), {"k": "1", "state": "0,1"}, {"t": "5"}, "2", "3"))
     tpk fails in the sector m = (1, 1), capacity 1
+      in the paper: (149)
       where: k = 1; state = 0,1
       parameters: t = 5
       left:  2
@@ -45,11 +55,16 @@ class Witness:
     right: str
 
     def __str__(self) -> str:
+        label, _, _ = self.statement.partition(",")
+        details = {
+            "in the paper": cited(label),
+            "where": _assignments(self.where),
+            "parameters": _assignments(self.parameters),
+        }
         lines = [f"{self.statement} fails in {self.sector}"]
-        for name, pairs in (("where", self.where), ("parameters", self.parameters)):
-            listed = "; ".join(k if k == v else f"{k} = {v}" for k, v in pairs.items())
-            lines += [f"{name}: {listed}"] * bool(pairs)
-        return "\n  ".join([*lines, f"left:  {self.left}", f"right: {self.right}"])
+        lines += [f"{name}: {text}" for name, text in details.items() if text]
+        lines += [f"left:  {self.left}", f"right: {self.right}"]
+        return "\n  ".join(lines)
 
 
 @dataclass(frozen=True)
@@ -58,17 +73,23 @@ class Outcome:
 
     Attributes
     ----------
+    check, sector
+        The name of the check, and the sector.
     status
-        "passed", "failed", "skipped" for size, or "crashed".
+        "passed", "failed", "crashed", or "skipped" if it was not run.
     equalities
         How many were found to hold.
     witness, reason
         The first equality that failed; or why the check was skipped or crashed.
 
+    See Also
+    --------
+    VerificationReport : All the outcomes of a run.
+
     Examples
     --------
-    >>> from pushtasep.verification.verify import verify
-    >>> (outcome,) = verify((1, 1, 1), only="pA").outcomes
+    >>> from pushtasep import verify
+    >>> (outcome,) = verify((1, 1, 1), only="matrix-product").outcomes
     >>> outcome.check, outcome.status, outcome.equalities
     ('matrix-product', 'passed', 6)
     """
@@ -88,10 +109,21 @@ class VerificationReport:
     There is an outcome for each *case*, a check on a sector. Where several sectors give a
     check the same identity, as m and m reversed do for the conjecture, the first stands for all.
 
+    Attributes
+    ----------
+    mode, seed, points
+        As given to `verify`; the symbolic mode has the seed None and 0 points.
+    checks, sectors, outcomes
+        Tuples of `Check`, `Sector` and `Outcome`.
+
+    See Also
+    --------
+    verify : Make one.
+
     Examples
     --------
-    >>> from pushtasep.verification.verify import verify
-    >>> report = verify(up_to=3, only="tpk", mode="symbolic")
+    >>> from pushtasep import verify
+    >>> report = verify(up_to=3, only=149, mode="symbolic")
     >>> report.passed, report.counts()
     (True, {'passed': 4, 'skipped': 0, 'crashed': 0, 'failed': 0})
     >>> print(report.conclusion)
@@ -122,82 +154,111 @@ class VerificationReport:
     @property
     def conclusion(self) -> str:
         """One sentence: how many cases passed, and what that shows."""
-        counts, sectors = self.counts(), len(self.sectors)
-        tally = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
-        if self.passed:
-            tally = (
-                "The one case passed" if counts["passed"] == 1 else f"All {tally[:-7]} cases passed"
+        counts = self.counts()
+        if not self.passed:
+            tally = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
+        elif counts["passed"] == 1:
+            tally = "The one case passed"
+        else:
+            tally = f"All {counts['passed']:,} cases passed"
+        if self.mode == "modular":
+            points = _counted(self.points, "random point")
+            method = f"at {points} modulo 2^61 - 1 (seed {self.seed}): evidence, not proof"
+        else:
+            method = (
+                f"in symbols: {'each' if self.passed else 'each pass'} is proved for its sector"
             )
-        method = (
-            f"at {self.points} random point{'s' * (self.points > 1)} modulo 2^61 - 1 "
-            f"(seed {self.seed}): evidence, not proof"
-            if self.mode == "modular"
-            else f"in symbols: each {'' if self.passed else 'pass '}is proved for its sector"
-        )
-        return f"{tally}, covering {sectors:,} sector{'s' * (sectors > 1)}, {method}."
+        return f"{tally}, covering {_counted(len(self.sectors), 'sector')}, {method}."
 
     def counts(self, check: str | None = None) -> dict[str, int]:
-        """Count the outcomes of each status, for the check of this name or for all.
+        """Count the outcomes of each status.
 
-        >>> from pushtasep.verification.verify import verify
+        Parameters
+        ----------
+        check
+            The name of one check. Default: all of them.
+
+        Returns
+        -------
+        dict
+            The numbers of cases that "passed", were "skipped", "crashed" and "failed".
+
+        Examples
+        --------
+        >>> from pushtasep import verify
         >>> verify((400, 300, 300), only="commuting").counts("commuting")["skipped"]
         1
         """
         found = Counter(o.status for o in self.outcomes if check in (None, o.check))
-        return {status: found[status] for status in STATUSES[::-1]}
+        return {status: found[status] for status in reversed(STATUSES)}
 
-    def rows(self) -> list[dict[str, Any]]:
-        """Sum up each check; its result is the worst of its statuses.
+    def rows(self) -> list[dict[str, str | int]]:
+        """Sum up each check.
 
-        >>> from pushtasep.verification.verify import verify
-        >>> row = verify((1, 1, 1), only="tpk").rows()[0]
-        >>> row["result"], row["in_the_paper"]
-        ('passed', 'assumed for 2 <= k <= n')
+        Returns
+        -------
+        list of dict
+            With the keys "check", "labels", "in_the_paper", "mode", "result" (the worst of its
+            statuses), those of `counts`, "equalities", "references" and "here". `Check` says
+            what they mean.
+
+        Examples
+        --------
+        >>> from pushtasep import verify
+        >>> row = verify((1, 1, 1), only=149).rows()[0]
+        >>> row["result"], row["in_the_paper"], row["here"]
+        ('passed', 'assumed for 2 <= k <= n', 'proved')
         """
-        rows = []
-        for check in self.checks:
-            counts = self.counts(check.name)
-            result = next(status for status in STATUSES if counts[status])
-            result = "partly skipped" if result == "skipped" and counts["passed"] else result
-            equalities = sum(o.equalities for o in self.outcomes if o.check == check.name)
-            cells = (check.name, " ".join(check.labels), check.standing, self.mode, result)
-            rows.append(dict(zip(COLUMNS, (*cells, *counts.values(), equalities), strict=True)))
-        return rows
+        return [
+            {
+                "check": check.name,
+                "labels": " ".join(check.labels),
+                "in_the_paper": check.standing,
+                "mode": self.mode,
+                "result": _result(self.counts(check.name)),
+                **self.counts(check.name),
+                "equalities": sum(o.equalities for o in self.outcomes if o.check == check.name),
+                "references": ", ".join(check.references),
+                "here": check.here,
+            }
+            for check in self.checks
+        ]
 
     def problems(self) -> list[str]:
-        """Describe the smallest sector on which each check failed, crashed or was skipped.
+        """Describe what did not pass.
 
-        >>> from pushtasep.verification.verify import verify
+        Returns
+        -------
+        list of str
+            The smallest sector on which each check failed, crashed or was skipped.
+
+        Examples
+        --------
+        >>> from pushtasep import verify
         >>> verify((400, 300, 300), only="commuting").problems()
         ['commuting was skipped in the sector m = (400, 300, 300), capacity 1: ...']
         """
-        first: dict[tuple[str, str], str] = {}
-        for status in STATUSES[:-1]:
-            for o in (o for o in self.outcomes if o.status == status):
-                verb = "was skipped" if status == "skipped" else status
-                text = f": {o.witness}" if o.witness else f" {verb} in {o.sector}: {o.reason}"
-                first.setdefault((status, o.check), o.check + text)
-        return list(first.values())
+        first: dict[tuple[str, str], Outcome] = {}
+        for outcome in sorted(self.outcomes, key=lambda o: STATUSES.index(o.status)):
+            if outcome.status != "passed":
+                first.setdefault((outcome.status, outcome.check), outcome)
+        return [_problem(outcome) for outcome in first.values()]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Describe the run for JSON, with every outcome that is not a pass.
+    def to_dict(self) -> dict[str, Json]:
+        """Describe the run for JSON.
 
-        >>> from pushtasep.verification.verify import verify
-        >>> verify((1, 1), only="pA", seed=7).to_dict()["seed"]
+        Returns
+        -------
+        dict
+            The mode, seed, points and prime, the number of "sectors", whether all "passed", and
+            in "not_passed" every other outcome.
+
+        Examples
+        --------
+        >>> from pushtasep import verify
+        >>> verify((1, 1), only="matrix-product", seed=7).to_dict()["seed"]
         7
         """
-
-        def plain(o: Outcome) -> dict[str, Any]:
-            witness = o.witness and {k: v for k, v in vars(o.witness).items() if k != "sector"}
-            sector = {"m": list(o.sector.m), "capacity": o.sector.capacity}
-            return {
-                "check": o.check,
-                **sector,
-                "status": o.status,
-                "reason": o.reason,
-                "witness": witness,
-            }
-
         return {
             "mode": self.mode,
             "seed": self.seed,
@@ -205,15 +266,75 @@ class VerificationReport:
             "prime": str(PRIME) if self.mode == "modular" else None,
             "sectors": len(self.sectors),
             "passed": self.passed,
-            "not_passed": [plain(o) for o in self.outcomes if o.status != "passed"],
+            "not_passed": [_plain(o) for o in self.outcomes if o.status != "passed"],
         }
 
     def __bool__(self) -> bool:
         return self.passed
 
     def __repr__(self) -> str:
-        shown = ("check", "result", "in_the_paper")
-        table = [["check", "result", "in the paper"], *([r[c] for c in shown] for r in self.rows())]
+        rows = short_rows(self)
+        table = [[name.replace("_", " ") for name in rows[0]], *(row.values() for row in rows)]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
-        return "\n".join([*lines, *self.problems(), self.conclusion])
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+        return "\n".join([*lines, *legend(self), *self.problems(), self.conclusion])
+
+
+def short_rows(report: VerificationReport, *counted: str) -> list[dict[str, str]]:
+    """Sum up each check for people, with the numbers of cases of the `counted` statuses."""
+    rows = []
+    for check in report.checks:
+        counts = report.counts(check.name)
+        rows.append(
+            {
+                "check": check.name,
+                "result": _result(counts),
+                **{status: str(counts[status]) for status in counted},
+                "in_the_paper": check.standing.replace("tpk", cited("tpk")),
+                "statement": check.references[0] if check.labels else "",
+                "here": check.here,
+            }
+        )
+    return rows
+
+
+def legend(report: VerificationReport) -> list[str]:
+    """Return the line that explains the column "here", if the table needs it."""
+    if any(check.here == "proved" for check in report.checks):
+        return ['"Proved" here means in the manual\'s page of proofs, which has not been refereed.']
+    return []
+
+
+def _result(counts: dict[str, int]) -> str:
+    worst = next(status for status in STATUSES if counts[status])
+    return "partly skipped" if worst == "skipped" and counts["passed"] else worst
+
+
+def _problem(outcome: Outcome) -> str:
+    if outcome.witness:
+        return f"{outcome.check}: {outcome.witness}"
+    verb = "was skipped" if outcome.status == "skipped" else outcome.status
+    return f"{outcome.check} {verb} in {outcome.sector}: {outcome.reason}"
+
+
+def _plain(outcome: Outcome) -> dict[str, Json]:
+    witness = None
+    if outcome.witness:
+        witness = {key: value for key, value in vars(outcome.witness).items() if key != "sector"}
+    return {
+        "check": outcome.check,
+        "m": list(outcome.sector.m),
+        "capacity": outcome.sector.capacity,
+        "status": outcome.status,
+        "reason": outcome.reason,
+        "witness": witness,
+    }
+
+
+def _assignments(values: dict[str, str]) -> str:
+    """Write "t = 5; z", where a symbol that stands for itself needs no value."""
+    return "; ".join(name if name == text else f"{name} = {text}" for name, text in values.items())
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations, pairwise
 
 from pushtasep.algebra.numbers import read_integer
@@ -10,16 +10,27 @@ from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.counting import count_states, log10_at_least
 from pushtasep.lattice.sector import Sector
 from pushtasep.limits import require_memory, require_seconds
+from pushtasep.model import PushTASEP
+
+SectorLike = PushTASEP | Sector | str | Iterable[int]
+
+_SECONDS_PER_COMPOSITION = 2e-3
+_BYTES_PER_COMPOSITION = 2e4
 
 
-def chosen_sectors(m: object, capacity: object, up_to: object, max_states: object) -> list[Sector]:
+def chosen_sectors(
+    m: SectorLike | None,
+    capacity: int | str | None,
+    up_to: int | str | None,
+    max_states: int | str | None,
+) -> list[Sector]:
     """Read the arguments of `verify` that name sectors, and list those from the smallest."""
     if (m is None) == (up_to is None):
         raise ModelError(
             "give either one sector, as in m=(2, 3, 1) or -m 2,3,1, or the most slots, as in "
             "up_to=6 or --up-to 6"
         )
-    if up_to is None:
+    if m is not None:
         if max_states is not None:
             raise ModelError(
                 "max_states (--max-states) chooses among the sectors of up_to (--up-to)"
@@ -29,18 +40,19 @@ def chosen_sectors(m: object, capacity: object, up_to: object, max_states: objec
     only = None if capacity is None else read_integer(capacity, "capacity", 1)
     most = None if max_states is None else read_integer(max_states, "max_states", 2)
     what = f"listing the sectors of up to {excerpt(slots)} slots"
-    require_seconds(2 ** min(slots, 900) * 2e-3, what)
-    require_memory(2 ** min(slots, 900) * 2e4, what)
+    compositions = 2 ** min(slots, 900)
+    require_seconds(compositions * _SECONDS_PER_COMPOSITION, what)
+    require_memory(compositions * _BYTES_PER_COMPOSITION, what)
     sectors = [s for s in _sectors(slots, only) if most is None or _has_at_most(s, most)]
     if not sectors:
         raise ModelError(f"no sector of up to {slots} slots and two or more sites is of that kind")
     return sorted(sectors, key=lambda s: (s.slots, s.size, s.capacity, s.m))
 
 
-def _one_sector(m: object, capacity: object) -> Sector:
-    sector = getattr(m, "states", m)  # of a model
+def _one_sector(m: SectorLike, capacity: int | str | None) -> Sector:
+    sector = m.states if isinstance(m, PushTASEP) else m
     if not isinstance(sector, Sector):
-        sector = Sector(m, 1 if capacity is None else capacity)
+        sector = Sector(sector, 1 if capacity is None else capacity)
     elif capacity is not None and read_integer(capacity, "capacity") != sector.capacity:
         raise ModelError(f"capacity = {excerpt(capacity)} contradicts {sector}")
     if 0 in sector.m:

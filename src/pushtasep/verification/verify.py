@@ -3,55 +3,40 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
-from typing import Any
 
-from pushtasep.algebra.kinds import format_value
+from pushtasep.algebra.kinds import Number
 from pushtasep.algebra.numbers import read_float, read_integer
-from pushtasep.algebra.rational_function import RationalFunction
-from pushtasep.errors import ModelError, TooLargeError, excerpt
-from pushtasep.integrable.labels import write_tableau
-from pushtasep.lattice.sector import Sector, require_listable
-from pushtasep.limits import portable_limits, roughly, set_limits
+from pushtasep.errors import ModelError, excerpt
+from pushtasep.lattice.sector import Sector
 from pushtasep.progress import task
-from pushtasep.verification.catalogue import chosen_checks
-from pushtasep.verification.checks.operators import oscillator_symbols, symmetry_symbols
-from pushtasep.verification.claims import Check, Claim
-from pushtasep.verification.point import Point
-from pushtasep.verification.report import Outcome, VerificationReport, Witness
-from pushtasep.verification.sectors import chosen_sectors
-
-
-@dataclass(frozen=True)
-class _Job:
-    """Some checks on one sector: all that a worker needs."""
-
-    sector: Sector
-    names: tuple[str, ...]
-    symbolic: bool
-    seed: int
-    points: int
-    budget: float
-    limits: dict[str, float]
+from pushtasep.verification.cases import Job, outcomes
+from pushtasep.verification.catalogue import Names, chosen_checks
+from pushtasep.verification.claims import Check
+from pushtasep.verification.report import Outcome, VerificationReport
+from pushtasep.verification.sectors import SectorLike, chosen_sectors
+from pushtasep.verification.workers import spread_outcomes
 
 
 def verify(
-    m: object = None,
-    capacity: int | None = None,
+    m: SectorLike | None = None,
+    capacity: int | str | None = None,
     *,
-    up_to: int | None = None,
-    max_states: int | None = None,
-    only: str | Iterable[str] | None = None,
+    up_to: int | str | None = None,
+    max_states: int | str | None = None,
+    only: Names | None = None,
     mode: str = "modular",
-    seed: int = 0,
-    points: int = 1,
-    budget: float = 60.0,
+    seed: int | str = 0,
+    points: int | str = 1,
+    budget: Number = 60.0,
     executor: Executor | None = None,
 ) -> VerificationReport:
-    """Check the paper's statements on one sector, or on all small sectors.
+    """Check the paper's statements and the manual's, on one sector or on all small sectors.
+
+    Every check takes a fraction of a second on a sector of a few dozen states. The costliest
+    grow as the square or the cube of the number of states; `budget` skips them.
 
     Parameters
     ----------
@@ -64,7 +49,8 @@ def verify(
     max_states
         With `up_to`: only the sectors of at most this many states.
     only
-        Names or labels of checks from `list_checks`. Default: all of them.
+        The checks to run, by name, by the paper's numbers (149, "Theorem 11") or by its LaTeX
+        labels. Default: all of `list_checks` that apply; a few need capacity 1.
     mode
         "symbolic" compares rational functions, which proves a statement for that sector.
         "modular" compares their values at random points modulo 2^61 - 1, and reaches further.
@@ -73,20 +59,40 @@ def verify(
     budget
         A check that is estimated to take more seconds than this on a sector is skipped there.
     executor
-        Spreads the sectors over its workers. The report does not depend on it.
+        Spreads the sectors over its workers, which get the limits of `set_limits`. The report
+        does not depend on it. If it breaks, one case is reported as crashed, and the others
+        that it did not finish as skipped.
+
+    Returns
+    -------
+    VerificationReport
+        True if every case passed. A check that fails or crashes raises no error.
+
+    Raises
+    ------
+    ModelError
+        If the sectors, a check's name or an option are not valid.
+    TooLargeError
+        If `up_to` gives too many sectors to list.
+
+    See Also
+    --------
+    list_checks : What can be checked.
 
     Examples
     --------
-    >>> verify((2, 3, 1), capacity=2, only=["th:main1", "tpk"], mode="symbolic")
-    check              result  in the paper
-    main-theorem       passed  proved
-    right-eigenvector  passed  assumed for 2 <= k <= n
+    >>> from pushtasep import verify
+    >>> verify((2, 3, 1), capacity=2, only=["Theorem 11", 149], mode="symbolic")
+    check              result  in the paper             statement   here
+    main-theorem       passed  proved                   Theorem 11
+    right-eigenvector  passed  assumed for 2 <= k <= n  (149)       proved
+    "Proved" here means in the manual's page of proofs, which has not been refereed.
     All 2 cases passed, covering 1 sector, in symbols: each is proved for its sector.
     """
     checks = chosen_checks(only)
     if mode not in ("modular", "symbolic"):
         raise ModelError(f'mode = {excerpt(mode)} must be "modular" or "symbolic"')
-    symbolic, seed = mode == "symbolic", read_integer(seed, "seed", 0)
+    seed = read_integer(seed, "seed", 0)
     points = read_integer(points, "points", 1)
     if seed >= 2**128 or points > 10**6:
         raise ModelError("seed must be below 2^128, and points at most a million")
@@ -95,108 +101,50 @@ def verify(
         raise ModelError(f"budget = {excerpt(budget)} must be a positive number of seconds")
     if executor is not None and not hasattr(executor, "submit"):
         raise ModelError(f"executor = {excerpt(executor)} must be a concurrent.futures.Executor")
-    settings = (symbolic, seed, 1 if symbolic else points, seconds, portable_limits())
-    sectors = chosen_sectors(m, capacity, up_to, max_states)
-    jobs: list[_Job] = []
-    seen: set[object] = set()
-    for sector in sectors:
-        cases = {check._case(sector): check.name for check in checks}
-        if names := tuple(name for case, name in cases.items() if case not in seen):
-            jobs.append(_Job(sector, names, *settings))
-        seen.update(cases)
-    outcomes: list[Outcome] = []
-    with (
-        task("Checks", sum(len(job.names) for job in jobs)) as advance,
-        closing(_all_outcomes(jobs, executor)) as found,
-    ):
-        for outcome in found:
-            outcomes.append(outcome)
-            advance(1)
+    sectors = tuple(chosen_sectors(m, capacity, up_to, max_states))
+    checks = _applicable(checks, sectors, are_named=only is not None)
+
+    symbolic = mode == "symbolic"
+    jobs = [
+        Job(sector, names, symbolic, seed, 1 if symbolic else points, seconds)
+        for sector, names in _cases(checks, sectors)
+    ]
+    found = _run(jobs, executor)
     if symbolic:
-        return VerificationReport("symbolic", None, 0, checks, tuple(sectors), tuple(outcomes))
-    return VerificationReport("modular", seed, points, checks, tuple(sectors), tuple(outcomes))
+        return VerificationReport("symbolic", None, 0, checks, sectors, found)
+    return VerificationReport("modular", seed, points, checks, sectors, found)
 
 
-def _all_outcomes(jobs: Sequence[_Job], executor: Executor | None) -> Generator[Outcome]:
+def _applicable(
+    checks: Sequence[Check], sectors: Sequence[Sector], are_named: bool
+) -> tuple[Check, ...]:
+    """Leave out the checks that apply to no sector, or refuse them if they were asked for."""
+    idle = [check.name for check in checks if not any(map(check._applies_to, sectors))]
+    if idle and are_named:
+        raise ModelError(f"the check {idle[0]} needs a sector of capacity 1")
+    return tuple(check for check in checks if check.name not in idle)
+
+
+def _cases(
+    checks: Sequence[Check], sectors: Sequence[Sector]
+) -> Iterator[tuple[Sector, tuple[str, ...]]]:
+    """Give each sector the checks that no earlier sector stands for."""
+    seen: set[Hashable] = set()
+    for sector in sectors:
+        cases = {check._case(sector): check.name for check in checks if check._applies_to(sector)}
+        if names := tuple(name for case, name in cases.items() if case not in seen):
+            yield sector, names
+        seen.update(cases)
+
+
+def _run(jobs: Sequence[Job], executor: Executor | None) -> tuple[Outcome, ...]:
     if executor is None:
-        for job in jobs:
-            yield from _outcomes(job)
-        return
-    futures = [executor.submit(_outcomes_on_worker, job) for job in jobs]
-    try:
-        for job, future in zip(jobs, futures, strict=True):
-            try:
-                yield from future.result()
-            except Exception as error:  # the worker was lost
-                yield from (_crash(name, job.sector, error) for name in job.names)
-    finally:
-        for future in futures:
-            if not future.done():
-                future.cancel()
-
-
-def _outcomes_on_worker(job: _Job) -> list[Outcome]:
-    with set_limits(**job.limits):
-        return list(_outcomes(job))
-
-
-def _outcomes(job: _Job) -> Iterator[Outcome]:
-    first = Point(job.sector, job.symbolic, job.seed)  # it keeps what the checks share
-    for check in chosen_checks(job.names):
-        try:
-            yield _outcome(check, job, first)
-        except (TooLargeError, MemoryError) as error:
-            yield Outcome(check.name, job.sector, "skipped", reason=str(error) or "out of memory")
-        except Exception as error:
-            yield _crash(check.name, job.sector, error)
-
-
-def _outcome(check: Check, job: _Job, first: Point) -> Outcome:
-    if not check.is_local:
-        require_listable(job.sector, "")
-    try:
-        estimate = job.points * check._seconds(first)
-    except OverflowError:
-        estimate = math.inf
-    if estimate > job.budget or estimate == math.inf:
-        time = "too long" if estimate == math.inf else f"about {roughly(estimate)} s"
-        raise TooLargeError(f"it would take {time}, and the budget (--budget) is {job.budget:g} s")
-    equalities = 0
-    for number in range(job.points):
-        point = Point(job.sector, job.symbolic, job.seed, number) if number else first
-        for claim in check._claims(point):
-            if claim.left != claim.right:
-                return Outcome(
-                    check.name, job.sector, "failed", equalities, _witness(check, point, claim)
-                )
-            equalities += claim.equalities
-    if not equalities:
-        raise ArithmeticError("the check compared nothing")
-    return Outcome(check.name, job.sector, "passed", equalities)
-
-
-def _crash(name: str, sector: Sector, error: Exception) -> Outcome:
-    return Outcome(name, sector, "crashed", reason=f"{type(error).__name__}: {error}")
-
-
-def _witness(check: Check, point: Point, claim: Claim) -> Witness:
-    sector, names = point.sector, []
-    for name in check._symbols.split():
-        if name == "x":
-            names += point.site_symbols
-        else:
-            families = {"u": oscillator_symbols(sector.n), "zs": symmetry_symbols(sector.capacity)}
-            names += families.get(name, [name])
-    parameters = dict(zip(names, map(_text, point.values(*names)), strict=True))
-    where = {name: _text(value) for name, value in claim.where.items()}
-    return Witness(
-        claim.statement, sector, where, parameters, _text(claim.left), _text(claim.right)
-    )
-
-
-def _text(value: Any) -> str:
-    """Write a value, a state, a tableau or several tableaux."""
-    if isinstance(value, tuple):
-        nested = value and isinstance(value[0], tuple)
-        return ",".join(map(_text, value)) if nested else write_tableau(value) or "empty"
-    return format_value(value) if isinstance(value, RationalFunction) else str(value)
+        coming = (outcome for job in jobs for outcome in outcomes(job))
+    else:
+        coming = spread_outcomes(jobs, executor)
+    found = []
+    with task("Checks", sum(len(job.names) for job in jobs)) as advance, closing(coming):
+        for outcome in coming:
+            found.append(outcome)
+            advance(1)
+    return tuple(found)

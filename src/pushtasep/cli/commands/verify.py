@@ -1,9 +1,10 @@
 """pushtasep verify"""
 
 import sys
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -11,7 +12,9 @@ from pushtasep.cli.options import ModelOptions, text_option
 from pushtasep.cli.output import Format, OutputOptions, say
 from pushtasep.errors import ModelError
 
-_SHORT_COLUMNS = ("check", "result", "passed", "skipped", "in_the_paper")
+if TYPE_CHECKING:
+    from pushtasep.verification.claims import Check
+    from pushtasep.verification.report import VerificationReport
 
 
 class Mode(StrEnum):
@@ -43,7 +46,9 @@ def verify(
     ] = None,
     only: Annotated[
         list[str] | None,
-        text_option("--only", metavar="NAMES", help="Checks by name or label: tpk,conjecture."),
+        text_option(
+            "--only", metavar="NAMES", help="Checks by name, number or label: minors,149,thm11,tpk."
+        ),
     ] = None,
     list_checks: Annotated[bool, Option("--list", help="Describe the checks and exit.")] = False,
     mode: Annotated[
@@ -65,35 +70,33 @@ def verify(
     ] = None,
     out: OutputOptions,
 ) -> None:
-    """Check the paper's statements, or hunt for a counterexample.
+    """Check the paper's statements and the manual's, or hunt for a counterexample.
 
     Exits 1 if a check fails or crashes, and 2 if every check was skipped for size.
     """
-    from pushtasep.verification import verify as run
     from pushtasep.verification.catalogue import chosen_checks
-    from pushtasep.verification.report import COLUMNS
-    from pushtasep.views.tables import Table
+    from pushtasep.verification.verify import verify as run_checks
 
     out.require_text()
     checks = chosen_checks(only or None)
     if list_checks:
-        described = [(c.name, " ".join(c.labels), c.standing, c.description) for c in checks]
-        out.write(Table("checks", None, (*COLUMNS[:3], "description"), described))
+        _write_list(checks, out)
         return
-    given: dict[str, Any] = {"m": m, "capacity": capacity, "up_to": up_to, "max_states": max_states}
-    if state is not None:
-        given["m"] = ModelOptions(m=m, capacity=capacity, state=state).model()
-    given.update(only=only or None, mode=mode.value, seed=seed, points=points, budget=budget)
+    sector = m if state is None else ModelOptions(m=m, capacity=capacity, state=state).model()
     with _executor(scheduler, workers) as executor:
-        report = run.verify(**given, executor=executor)
-    # A table on standard output is for people: it is narrower, and the sentences follow it.
-    for_people = out.output is None and out.format in (None, Format.TABLE)
-    columns = _SHORT_COLUMNS if for_people else COLUMNS
-    rows = [[row[name] for name in columns] for row in report.rows()]
-    out.write(Table("verify", None, columns, rows, details=report.to_dict()))
-    sys.stdout.flush()
-    for line in (*report.problems(), report.conclusion):
-        (print if for_people else say)(line)
+        report = run_checks(
+            sector,
+            capacity,
+            up_to=up_to,
+            max_states=max_states,
+            only=only or None,
+            mode=mode.value,
+            seed=seed,
+            points=points,
+            budget=budget,
+            executor=executor,
+        )
+    _write_report(report, out)
     counts = report.counts()
     if counts["failed"] or counts["crashed"]:
         raise Exit(1)
@@ -101,7 +104,35 @@ def verify(
         raise ModelError("every check was skipped for size, so nothing was checked")
 
 
-def _executor(scheduler: str | None, workers: int | None) -> AbstractContextManager[Any]:
+def _write_list(checks: "tuple[Check, ...]", out: OutputOptions) -> None:
+    from pushtasep.files.table import Table
+
+    columns = ("check", "labels", "in_the_paper", "description", "references", "here")
+    rows = [
+        (c.name, " ".join(c.labels), c.standing, c.description, ", ".join(c.references), c.here)
+        for c in checks
+    ]
+    out.write(Table("checks", None, columns, rows))
+
+
+def _write_report(report: "VerificationReport", out: OutputOptions) -> None:
+    from pushtasep.files.table import Table
+    from pushtasep.verification.report import legend, short_rows
+
+    # A table on standard output is for people: it is narrower, and the sentences follow it.
+    for_people = out.output is None and out.format in (None, Format.TABLE)
+    rows = short_rows(report, "passed", "skipped") if for_people else report.rows()
+    cells = [list(row.values()) for row in rows]
+    out.write(Table("verify", None, tuple(rows[0]), cells, details=report.to_dict()))
+    sys.stdout.flush()
+    tell = print if for_people else say
+    for line in (*legend(report), *report.problems(), report.conclusion):
+        tell(line)
+
+
+def _executor(
+    scheduler: str | None, workers: int | None
+) -> AbstractContextManager[Executor | None]:
     if scheduler is None and workers is None:
         return nullcontext()
     from pushtasep.runs.sweeps.executors import executor_for

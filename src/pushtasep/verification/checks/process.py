@@ -11,8 +11,9 @@ from pushtasep.verification.point import Point
 
 
 def conservation(point: Point) -> Iterator[Claim]:
-    """Check `th:pc` at the first site; the other sites are those of the rotated states."""
-    sector, t = point.sector, point.parameters.working()[0]
+    """Check Theorem 5 at the first site; the other sites are those of the rotated states."""
+    sector = point.sector
+    t, _, _ = point.parameters.working()
     total = math.prod(1 - t**count for count in (sector.capacity, *sector.weaker[1:]))
     for state in point.states:
         weights = (path.weight for path in paths.paths(point.parameters, state, 0))
@@ -20,19 +21,18 @@ def conservation(point: Point) -> Iterator[Claim]:
 
 
 def transition_rates(point: Point) -> Iterator[Claim]:
-    """Hold `Hdef` against the push rule, in one column of each rotation orbit."""
+    """Hold equation (17a) against the push rule, in one column of each rotation orbit."""
     position = {state: j for j, state in enumerate(point.states)}
     columns = {position[state]: {position[state]} for state in point.representatives}
     for (i, j), _ in point.markov_matrix.items():
         columns.get(j, set()).add(i)
-    # Rates are positive and `Co` is their sum, so the push rule can have missed none.
+    # Rates are positive and (17b) is their sum, so the push rule can have missed none.
     for j, rows in columns.items():
         for i in sorted(rows):
             state, target = point.states[j], point.states[i]
             defined = rates.rate(point.parameters, state, target)
-            yield Claim(
-                "Hdef", {"state": state, "target": target}, defined, point.markov_matrix[i, j]
-            )
+            where = {"state": state, "target": target}
+            yield Claim("Hdef", where, defined, point.markov_matrix[i, j])
 
 
 def irreducibility(point: Point) -> Iterator[Claim]:
@@ -43,7 +43,8 @@ def irreducibility(point: Point) -> Iterator[Claim]:
     for direction, forwards in (("reached from", True), ("leads to", False)):
         neighbours: list[list[int]] = [[] for _ in point.states]
         for (i, j), _ in point.markov_matrix.items():
-            neighbours[j if forwards else i].append(i if forwards else j)
+            start, end = (j, i) if forwards else (i, j)
+            neighbours[start].append(end)
         seen, waiting = {0}, [0]
         while waiting:
             new = set(neighbours[waiting.pop()]) - seen

@@ -23,8 +23,9 @@ FUSED_SIZES = (1, 2)  # the k for which the stochastic R-matrix on V_k x V_l is 
 
 
 def closed_form(point: Point) -> Iterator[Claim]:
-    """Hold `pr:s0` against `S2`, at t = q^2."""
-    n, l, (q, z) = point.sector.n, point.sector.capacity, point.values("q", "z")
+    """Hold Proposition 9 against the definition (53b), at t = q^2."""
+    n, l = point.sector.n, point.sector.capacity
+    q, z = point.values("q", "z")
     for k in range(n + 2):
         for i, j in product(tableaux(n, k, strict=True), tableaux(n, l)):
             defined = column_at(three_dimensional.s_vertices(i, j, q), z)
@@ -34,13 +35,14 @@ def closed_form(point: Point) -> Iterator[Claim]:
 
 def yang_baxter(point: Point) -> Iterator[Claim]:
     """Check R12(z) R13(zw) R23(w) = R23(w) R13(zw) R12(z), on V^k or V_2 times V_1 x V_l."""
-    n, l, (t, z, w) = point.sector.n, point.sector.capacity, point.values("t", "z", "w")
+    n, l = point.sector.n, point.sector.capacity
+    t, z, w = point.values("t", "z", "w")
 
     def stochastic(y: Scalar) -> Action:
         return cache(lambda i, j: fusion.fused_column(i, j, y, t))
 
     def antisymmetric(y: Scalar) -> Action:
-        # `sss` shows the shift between the spectral parameters of the two kinds.
+        # Equation (176) shows the shift between the spectral parameters of the two kinds.
         return cache(lambda i, j: column_at(vertices.vertices(i, j, t), y / power(t, len(j) - 1)))
 
     last = stochastic(w)
@@ -64,16 +66,18 @@ def yang_baxter(point: Point) -> Iterator[Claim]:
 
 
 def sum_to_unity(point: Point) -> Iterator[Claim]:
-    """Check `stu2`."""
-    n, l, (t, z) = point.sector.n, point.sector.capacity, point.values("t", "z")
+    """Check equation (173)."""
+    n, l = point.sector.n, point.sector.capacity
+    t, z = point.values("t", "z")
     for k in FUSED_SIZES:
         for i, j in product(tableaux(n, k), tableaux(n, l)):
             yield Claim("stu2", {"in": (i, j)}, sum(fusion.fused_column(i, j, z, t).values()), 1)
 
 
 def fusion_formulas(point: Point) -> Iterator[Claim]:
-    """Hold the fusion `f32` against the factorised formulas, against S, and against itself."""
-    n, l, (t, z) = point.sector.n, point.sector.capacity, point.values("t", "z")
+    """Hold the fusion (172) against the factorised formulas, against S, and against itself."""
+    n, l = point.sector.n, point.sector.capacity
+    t, z = point.values("t", "z")
     y = z / power(t, l - 1)
     for h, site in product(range(n + 1), tableaux(n, l)):
         carried, resting = ((h,), site), (site, (h,))

@@ -22,20 +22,21 @@ from pushtasep.verification.claims import Claim, by_state
 from pushtasep.verification.point import (
     PLAIN_SLOTS,
     Point,
-    is_compiled,
+    has_compiled_weights,
     layer_weights,
     literal_traces,
 )
 
 
 def matrix_product(point: Point) -> Iterator[Claim]:
-    """Hold the trace `pA` against the layer recursion."""
+    """Hold the trace (137b) against the layer recursion."""
     return by_state("pA", point, point.traces, point.weights)
 
 
 def plethysm(point: Point) -> Iterator[Claim]:
     """Hold the traces against the layer recursion and the closed form, both at capacity 1."""
-    l, slots = point.sector.capacity, _unfolded(point.parameters)
+    l = point.sector.capacity
+    slots = _unfolded(point.parameters)
     sums: dict[State, Scalar] = defaultdict(int)
     for word, weight in zip(slots.sector, layer_weights(slots), strict=True):
         species = sum(word.sites, ())
@@ -45,15 +46,15 @@ def plethysm(point: Point) -> Iterator[Claim]:
 
 
 def partition_function(point: Point) -> Iterator[Claim]:
-    """Hold the sum of the traces against `ze`, `zfac` and the library's own closed form."""
-    sector, parameters, total = point.sector, point.parameters, sum(point.traces)
+    """Hold the sum of the traces against (163a), (164) and the library's own closed form."""
+    sector, parameters = point.sector, point.parameters
+    total = sum(point.traces)
     t, y, _ = _unfolded(parameters).working()
     spans = (count for i in range(1, sector.n) for count in accumulate(sector.m[i:-1]))
     delta = math.prod(1 - t**count for count in spans)
     halves = [(weaker, sector.slots - weaker) for weaker in sector.weaker[1:]]
-    yield Claim(
-        "ze", {}, total, math.prod(elementary(k, y, power(t, 0)) for _, k in halves) / delta
-    )
+    rows = math.prod(elementary(k, y, power(t, 0)) for _, k in halves)
+    yield Claim("ze", {}, total, rows / delta)
     simpler = (
         Parameters(Sector(m, sector.capacity), parameters.t, parameters.given_x) for m in halves
     )
@@ -68,9 +69,10 @@ def conjugation(point: Point) -> Iterator[Claim]:
 
 
 def conjecture(point: Point) -> Iterator[Claim]:
-    """Check `conj:pp` by the layer recursion; in a small sector the left side is the trace."""
-    sector, (mirror, factor) = point.sector, _conjugate(point.parameters)
-    if is_compiled(mirror):
+    """Check Conjecture 39 by the layer recursion; in a small sector one side is the trace."""
+    sector = point.sector
+    mirror, factor = _conjugate(point.parameters)
+    if has_compiled_weights(mirror):
         yield from _compiled_conjecture(point, mirror, factor)
         return
     weights = dict(zip(mirror.sector, layer_weights(mirror), strict=True))
@@ -95,14 +97,16 @@ def _compiled_conjecture(point: Point, mirror: Parameters, factor: Scalar) -> It
 
 def _unfolded(parameters: Parameters) -> Parameters:
     """Return the model of capacity 1 whose x are x_1, t x_1, ..., t^(l-1) x_L."""
-    sector, (t, x, _) = parameters.sector, parameters.working()
+    sector = parameters.sector
+    t, x, _ = parameters.working()
     slots = tuple(value * power(t, i) for value in x for i in range(sector.capacity))
     return Parameters(Sector(sector.m), t, slots)
 
 
 def _conjugate(parameters: Parameters) -> tuple[Parameters, Scalar]:
-    """Return the model with m reversed at 1/t and 1/x, and the factor of `ph`."""
-    sector, (t, x, _) = parameters.sector, parameters.working()
+    """Return the model with m reversed at 1/t and 1/x, and the factor of equation (165)."""
+    sector = parameters.sector
+    t, x, _ = parameters.working()
     n, l = sector.n, sector.capacity
     gamma = sector.slots * n * (l - 1) // 2 - sum(j * (n - j) * c for j, c in enumerate(sector.m))
     factor = (-1) ** math.comb(n, 2) * power(t, gamma) * math.prod(x) ** (n * l)
