@@ -1,4 +1,4 @@
-"""The push rule, the formula `wm2` and the paths: three routes to the same rates."""
+"""The push rule, equation (29) and the paths: three routes to the same rates."""
 
 from fractions import Fraction
 
@@ -59,7 +59,7 @@ def test_admissible_means_a_positive_rate(m, capacity):
             if target in reached:
                 assert model.path(state, target) in model.paths(state)
             else:
-                with pytest.raises(ModelError, match="no single ring"):
+                with pytest.raises(ModelError, match="no single event"):
                     model.path(state, target)
 
 
@@ -90,7 +90,7 @@ def test_a_long_ring_at_large_t_does_not_overflow():
 def test_closed_classes_at_t_zero():
     classes = PushTASEP((1, 3, 2), 2, t=0).closed_classes()
     assert len(classes) == 3
-    assert sorted(map(State, ["12,02,11", "02,12,11", "12,12,01"])) in classes  # `re:t0`
+    assert sorted(map(State, ["12,02,11", "02,12,11", "12,12,01"])) in classes  # Remark 4
     model = PushTASEP((1, 3, 2), 2, t=1e-200)
     assert model.closed_classes() == [list(model.states)]
 

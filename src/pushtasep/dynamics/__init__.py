@@ -1,1 +1,1 @@
-"""The push rule, paths and the Markov matrix."""
+"""The push rule, the processes that commute with it, paths and the Markov matrix."""

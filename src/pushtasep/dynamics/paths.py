@@ -1,4 +1,4 @@
-"""Transitions as weighted down-right paths over the array of a state (the paper's `ss:cd`)."""
+"""Transitions as weighted down-right paths over the array of a state (the paper's Section 2.3)."""
 
 from __future__ import annotations
 
@@ -32,9 +32,13 @@ class Path:
     area
         The sum of the entries strictly below it.
     weight
-        wt(P) of `wY`.
+        wt(P) of equation (41).
     probability
-        wt(P)/D_m (`rwm`): the chance that a ring at `site` has this outcome.
+        wt(P)/D_m, equation (42): the chance that an event at `site` has this outcome.
+
+    See Also
+    --------
+    PushTASEP.paths, PushTASEP.path : The paths of a state, and the one between two states.
 
     Examples
     --------
@@ -54,7 +58,7 @@ class Path:
 
     @property
     def site(self) -> int:
-        """The site that rings, counted from 0."""
+        """The site of the event, counted from 0."""
         return self.columns[0]
 
 
@@ -83,26 +87,40 @@ def paths(parameters: Parameters, state: StateLike, site: object = None) -> list
 def path_between(parameters: Parameters, state: StateLike, target: StateLike) -> Path:
     """Return the one path that turns `state` into the different state `target`."""
     sector = parameters.sector
-    state, target = member(sector, state), member(sector, target)
-    array, goal = state.multiplicities(sector.n), target.multiplicities(sector.n)
-    rows = [[b[h] - a[h] for a, b in zip(array, goal, strict=True)] for h in range(sector.n + 1)]
-    columns = [row.index(-1) for row in reversed(rows) if -1 in row][:1]
-    for row in reversed(rows) if columns else ():
-        step = row.index(1) - columns[-1] if 1 in row else 0
-        columns.append(columns[-1] + step % sector.length)
+    state = member(sector, state)
+    target = member(sector, target)
+    array = state.multiplicities(sector.n)
+    columns = _candidate(array, target.multiplicities(sector.n))
     if columns and _is_allowed(array, columns):
         path = _weighted(parameters, state, array, tuple(columns), parameters.working()[0])
         if path.target == target:
             return path
     raise ModelError(
-        f"no single ring turns {excerpt(str(state))} into {excerpt(str(target))}: "
+        f"no single event turns {excerpt(str(state))} into {excerpt(str(target))}: "
         "`transitions` lists the states that it reaches"
     )
 
 
+def _candidate(array: Sites, goal: Sites) -> list[int]:
+    """Follow the particles that differ, strongest first; if none differs, return no columns."""
+    changes = [
+        [new[h] - old[h] for old, new in zip(array, goal, strict=True)]
+        for h in reversed(range(len(array[0])))
+    ]
+    departures = [change.index(-1) for change in changes if -1 in change]
+    if not departures:
+        return []
+    columns = [departures[0]]
+    for change in changes:
+        step = change.index(1) - columns[-1] if 1 in change else 0
+        columns.append(columns[-1] + step % len(array))
+    return columns
+
+
 def _is_allowed(array: Sites, columns: list[int]) -> bool:
-    """Check `brule`, and that the factor of row 0 is not 0."""
-    n, length = len(array[0]) - 1, len(array)
+    """Check equation (39), and that the factor of row 0 is not 0."""
+    n = len(array[0]) - 1
+    length = len(array)
     turns = [
         array[columns[i] % length][n - i] >= 1
         for i in range(n + 1)
@@ -112,8 +130,9 @@ def _is_allowed(array: Sites, columns: list[int]) -> bool:
 
 
 def _routes(array: Sites, columns: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-    """Extend a path by every way that `brule` allows and that can still end on a 0."""
-    length, column = len(array), columns[-1]
+    """Extend a path by every way that equation (39) allows and that can still end on a 0."""
+    length = len(array)
+    column = columns[-1]
     row = len(array[0]) - len(columns)
     here = array[column % length][row]
     if row == 0:
@@ -128,11 +147,14 @@ def _routes(array: Sites, columns: tuple[int, ...]) -> Iterator[tuple[int, ...]]
 def _weighted(
     parameters: Parameters, state: State, array: Sites, columns: tuple[int, ...], t: Scalar
 ) -> Path:
-    sector, length = parameters.sector, len(array)
-    area, product, moved = 0, power(t, 0), [list(site) for site in array]
+    sector = parameters.sector
+    length = sector.length
+    area = 0
+    product = power(t, 0)
+    moved = [list(site) for site in array]
     for row, enter, leave in zip(range(sector.n, -1, -1), columns, columns[1:], strict=False):
         a = array[enter % length][row]
-        product *= t_integer(a + sector.weaker[row] if enter == leave else a, t)  # `fig:ab`
+        product *= t_integer(a + sector.weaker[row] if enter == leave else a, t)  # Figure 2
         area += sum(sum(array[column % length][:row]) for column in range(enter, leave))
         moved[enter % length][row] -= 1
         moved[leave % length][row] += 1
