@@ -33,6 +33,7 @@ from pushtasep.long_rings.levels import moving_part, read_level, require_directi
 
 _WHAT = "the net cumulants"
 _WANTED_BITS = 45
+_BITS_LOST_IN_AN_ORDER = 9  # beside those of 1/(1 - t)
 _ATTEMPTS = 5  # each at twice the precision of the last
 
 Coefficients = list[Scalar]
@@ -101,7 +102,8 @@ def _in_balls(parameters: Parameters, order: int) -> Coefficients:
     t = as_fraction(parameters.t)
     direction = 1 if t < 1 else -1
     mirrored = t if t < 1 else 1 / t
-    bits = _WANTED_BITS + sector.slots.bit_length() + 12 * order
+    lost = _BITS_LOST_IN_AN_ORDER + int(1 / (1 - mirrored)).bit_length()
+    bits = _WANTED_BITS + sector.slots.bit_length() + lost * order
     for _ in range(_ATTEMPTS):
         with working_bits(bits + 2 * sector.slots.bit_length()):
             law = CountLaw(slots, particles, holes, bits)

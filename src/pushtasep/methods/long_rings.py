@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from pushtasep.algebra.kinds import Values
+from pushtasep.long_rings.cumulants import level_cumulants
+from pushtasep.long_rings.currents import net_current
 from pushtasep.methods.base import Methods
 
 
@@ -44,8 +46,6 @@ class LongRingMethods(Methods):
         >>> PushTASEP((10**6, 10**6, 10**6), t=2.0).net_current().round(4)
         array([ 4., -3., -1.])
         """
-        from pushtasep.long_rings.currents import net_current
-
         return net_current(self._parameters)
 
     def net_cumulants(self, level: int = 1, order: int = 2) -> Values:
@@ -88,6 +88,4 @@ class LongRingMethods(Methods):
         >>> PushTASEP((2, 3, 1), capacity=2, t="1/2", x=(1, 2, 3)).net_cumulants(2, 2)
         (Fraction(7, 93), Fraction(7979, 155682))
         """
-        from pushtasep.long_rings.cumulants import level_cumulants
-
         return level_cumulants(self._parameters, level, order)
