@@ -160,11 +160,11 @@ def test_foreign_files_are_named(tmp_path):
 
 
 def test_a_newer_format_is_named(tmp_path):
-    save(MODEL.simulate(1).assign_attrs(format_version=2), tmp_path / "a.nc")
+    save(MODEL.simulate(1).assign_attrs(format_version=3), tmp_path / "a.nc")
     text = (DATA / "format-1" / "law.json").read_text()
-    (tmp_path / "b.json").write_text(text.replace('"format_version": 1', '"format_version": 2'))
+    (tmp_path / "b.json").write_text(text.replace('"format_version": 1', '"format_version": 3'))
     for path in tmp_path.iterdir():
-        with pytest.raises(ModelError, match=r"format version 2.*upgrade"):
+        with pytest.raises(ModelError, match=r"format version 3.*upgrade"):
             load(path)
 
 

@@ -12,7 +12,7 @@ from support import wait_until
 
 from pushtasep import ModelError, PushTASEP, load, set_limits, sweep
 from pushtasep.runs.sweeps import sweep as sweeps
-from pushtasep.runs.sweeps.studies import Study
+from pushtasep.runs.sweeps.study_files import read_study
 
 STUDY = {
     "compute": ["simulate", "sample", "density", "current"],
@@ -118,8 +118,8 @@ class Fatal:
 def test_a_task_that_kills_its_worker_fails_alone(tmp_path, monkeypatch):
     real = sweeps.tasks_of
 
-    def with_one_fatal(study):
-        for task in real(study):
+    def with_one_fatal(study, chosen):
+        for task in real(study, chosen):
             task.point.update({"m": Fatal()} if task.place == (1,) else {})
             yield task
 
@@ -151,7 +151,7 @@ def test_study_files_as_editors_save_them(encoding, tmp_path):
     )
     (tmp_path / "study.toml").write_bytes(text.encode(encoding))
     clean = {"compute": ["density"], "m": [1, 1], "rates": [1, 2], "grid": {"t": [0, "1/2", 1]}}
-    assert Study.read(tmp_path / "study.toml") == Study.read(clean)
+    assert read_study(tmp_path / "study.toml") == read_study(clean)
 
 
 @pytest.mark.parametrize(

@@ -1,129 +1,216 @@
-"""Datasets as netCDF files that plain `xarray.open_dataset` reads."""
+"""Datasets as netCDF files that plain `xarray.open_dataset` reads.
+
+HDF5 has checksums for its own structure, for numeric attributes and for numeric arrays. It has
+none for text, for single numbers, or for the links from a variable to its dimensions. Ours lie in
+a group of their own, which xarray neither shows nor copies into a file made from a selection.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import io
+import json
+import os
+import zlib
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import h5netcdf
 import h5py
+import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
+from xarray.backends import CachingFileManager, H5NetCDFStore
 
 from pushtasep.errors import ModelError
 from pushtasep.files.atomic import atomic, require_disk
 from pushtasep.files.versions import damaged, file_header, library_versions, require_known
-from pushtasep.reading.text_files import PathLike
-
-if TYPE_CHECKING:
-    from pushtasep.runs.recording.frames import FrameFile
+from pushtasep.reading.text_files import PathLike, shown
 
 _LOADED_BYTES = 2**26
+_CHECKSUMS = "checksums"
+_SIGNS_OF_DAMAGE = (OSError, ValueError, LookupError, RuntimeError, TypeError, AttributeError)
 
 
-def result_name(dataset: xr.Dataset) -> str:
-    """Say what made a dataset: "simulate", "sample" or "sweep"."""
-    if "study" in dataset.attrs:
-        return "sweep"
-    if "model" in dataset.attrs and "seed" in dataset.attrs:
-        return "simulate" if "duration" in dataset.attrs else "sample"
-    raise ModelError(
-        "this dataset has lost the attributes that record its model and seed: save it with its "
-        "own `to_netcdf`"
-    )
+class Frames(Protocol):
+    """Variables too large for memory, which come as records along their first two dimensions."""
+
+    @property
+    def record(self) -> np.dtype[np.void]:
+        """A field for each variable."""
+
+    @property
+    def size(self) -> int:
+        """The bytes of all records."""
+
+    @property
+    def block(self) -> int:
+        """The most records in a block."""
+
+    def blocks(self) -> Iterator[tuple[int, int, NDArray[np.void]]]:
+        """Yield the first index, the second index of the first record, and the records."""
 
 
 def write_dataset(
-    dataset: xr.Dataset, path: PathLike, force: bool, frames: FrameFile | None = None
+    dataset: xr.Dataset, path: PathLike, force: bool, frames: Frames | None = None
 ) -> None:
-    """Write a dataset atomically; `frames` supplies ``state`` and ``flux`` block by block."""
-    header = {**file_header(), "result": result_name(dataset), "versions": library_versions()}
+    """Write a dataset atomically, with the further variables of `frames`."""
+    header = {**file_header(), "versions": library_versions()}
     stamped = dataset.drop_encoding().assign_attrs({**header, **dataset.attrs})
-    numeric = [name for name, v in stamped.variables.items() if v.dtype.kind in "iuf" and v.ndim]
-    encoding = {name: {"fletcher32": True} for name in numeric if stamped[name].size}
+    encoding = {
+        name: {"fletcher32": True}
+        for name, variable in stamped.variables.items()
+        if _is_numeric_array(variable)
+    }
     require_disk(path, dataset.nbytes + (frames.size if frames else 0))
     with (
         atomic(path, force) as temporary,
-        _guarded(temporary) as stream,
+        _GuardedFile(temporary) as stream,
         # From HDF5 1.10's format on, the file's own indexes have checksums too.
         h5netcdf.File(stream, "w", libver=("v110", "v110")) as file,
     ):
-        stamped.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"), encoding=encoding)
+        stamped.dump_to_store(H5NetCDFStore(file, mode="w"), encoding=encoding)
+        checksums = _checksums(stamped)
         if frames is not None:
-            _copy_frames(frames, file)
+            checksums |= _copy_frames(frames, file)
+        file.create_group(_CHECKSUMS).attrs.update(checksums)
 
 
 def open_dataset(path: PathLike) -> xr.Dataset:
     """Read a saved dataset: into memory if it is small, else lazily."""
-    try:
-        with h5py.File(path) as file:  # h5netcdf reports damage here with a traceback of its own
-            dict(file.attrs)
-        dataset = xr.open_dataset(
-            path, engine="h5netcdf", phony_dims="sort", decode_times=False, decode_timedelta=False
-        )
-    except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise damaged(path, error) from None
-    try:
-        require_known(dataset.attrs, path)
-        if dataset.nbytes > _LOADED_BYTES:
-            return dataset
-        with dataset:
-            return dataset.load()
-    except ModelError:
-        dataset.close()
-        raise
-    except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise damaged(path, error) from None
-
-
-def _copy_frames(frames: FrameFile, file: Any) -> None:
-    dimensions = {"state": ("site", "slot"), "flux": ("species",)}
-    variables = {}
-    for name, inner in dimensions.items():
-        field = frames.record[name]
-        shape = (1, min(frames.times, frames.block) or 1, *field.shape)
-        options = {"chunks": shape, "fletcher32": True} if frames.times else {}
-        variables[name] = file.create_variable(
-            name, ("replica", "time", *inner), field.base, **options
-        )
-    for replica, start, block in frames.blocks():
-        for name, variable in variables.items():
-            variable[replica, start : start + len(block)] = block[name]
-
-
-class _Guarded:
-    """A file that keeps a failed write from HDF5, which can crash on one, and reports it after."""
-
-    def __init__(self, stream: Any) -> None:
-        self._stream = stream
-        self.error: OSError | None = None
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
-
-    def write(self, data: Any) -> int:
-        rest = memoryview(data).cast("B")
-        size = len(rest)
+    with _damage_reported(path):
+        location = os.path.abspath(path)
+        manager = CachingFileManager(_open_unchanged, location, _identity(location), mode="r")
         try:
-            while rest and self.error is None:
-                rest = rest[self._stream.write(rest) :]
-        except OSError as error:
-            self.error = error
-        return size
-
-    def truncate(self, size: int | None = None) -> None:
-        try:
-            self._stream.truncate(size)
-        except OSError as error:
-            self.error = self.error or error
+            store = H5NetCDFStore(manager, mode="r")
+            dataset = xr.open_dataset(store, decode_times=False, decode_timedelta=False)
+            dataset.encoding["source"] = location
+            _require_intact(dataset, manager.acquire(), path)
+            if dataset.nbytes <= _LOADED_BYTES:
+                dataset.load().close()
+        except BaseException:
+            manager.close()
+            raise
+    return dataset
 
 
 @contextmanager
-def _guarded(path: PathLike) -> Iterator[Any]:
-    with open(path, "w+b", buffering=0) as stream:
-        guarded = _Guarded(stream)
+def _damage_reported(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except ModelError:
+        raise
+    except _SIGNS_OF_DAMAGE as error:
+        if "unable to lock file" in str(error):
+            raise ModelError(
+                f"cannot read {shown(path)}: HDF5 cannot lock it. Unset HDF5_USE_FILE_LOCKING, "
+                "or set it to FALSE"
+            ) from None
+        raise damaged(path, error) from None
+
+
+def _identity(path: str) -> tuple[int, int, int]:
+    status = os.stat(path)
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _open_unchanged(path: str, identity: tuple[int, int, int], mode: str) -> h5netcdf.File:
+    """Open the file that was first loaded. xarray calls this again after a `close`."""
+    try:
+        file = _open_hdf5(path)
+    except OSError:
+        # Some file systems have no locks, and none is needed: our files never change in place.
+        # The default comes first, since HDF5 refuses a file that this process has open otherwise.
+        file = _open_hdf5(path, locking=False)
+    if _identity(path) != identity:
+        file.close()
+        raise ModelError(f"{shown(path)} has changed since it was loaded: load it again")
+    return file
+
+
+def _open_hdf5(path: str, locking: bool | None = None) -> h5netcdf.File:
+    with h5py.File(path, locking=locking) as file:
+        dict(file.attrs)  # h5netcdf would report damage here with a traceback of its own
+    return h5netcdf.File(path, "r", phony_dims="sort", decode_vlen_strings=True, locking=locking)
+
+
+def _require_intact(dataset: xr.Dataset, file: h5netcdf.File, path: PathLike) -> None:
+    require_known(dataset.attrs, path)
+    if _CHECKSUMS not in file.groups:  # as in a file of version 0.1, or a copy made by xarray
+        return
+    found = _checksums(dataset)
+    for name, expected in file[_CHECKSUMS].attrs.items():
+        if found.get(name) != expected:
+            raise damaged(path, f"the {name} is not as it was saved")
+
+
+def _checksums(dataset: xr.Dataset) -> dict[str, np.uint32]:
+    """Return a CRC of all that HDF5 leaves without one, by the names that a message would use."""
+    checksums = _attribute_checksums(dataset.attrs, "")
+    for name, variable in dataset.variables.items():
+        checksums |= _attribute_checksums(variable.attrs, f" of {name}")
+        checksums[f"layout of {name}"] = _checksum(variable.dims)
+        if variable.dtype.kind in "OU" or (variable.dtype.kind in "iuf" and not variable.ndim):
+            checksums[f"variable {name}"] = _checksum(variable.values.tolist())
+    return checksums
+
+
+def _attribute_checksums(attrs: Mapping[Any, object], owner: str) -> dict[str, np.uint32]:
+    texts = {name: value for name, value in attrs.items() if isinstance(value, str)}
+    return {f"attribute {name}{owner}": _checksum(text) for name, text in texts.items()}
+
+
+def _checksum(plain: object) -> np.uint32:
+    return np.uint32(zlib.crc32(json.dumps(plain).encode()))
+
+
+def _is_numeric_array(variable: xr.Variable) -> bool:
+    return variable.dtype.kind in "biuf" and variable.ndim > 0 and variable.size > 0
+
+
+def _copy_frames(frames: Frames, file: h5netcdf.File) -> dict[str, np.uint32]:
+    """Write the variables of `frames`, and return their checksums."""
+    variables = {}
+    layouts = getattr(frames, "dimensions", None) or {
+        "state": ("replica", "time", "site", "slot"),
+        "flux": ("replica", "time", "species"),
+    }
+    for name, dimensions in layouts.items():
+        field = frames.record[name]
+        rows = min(file.dimensions[dimensions[1]].size, frames.block)
+        options = {"chunks": (1, rows, *field.shape), "fletcher32": True} if rows else {}
+        variables[name] = file.create_variable(name, dimensions, field.base, **options)
+    for first, start, records in frames.blocks():
+        for name, variable in variables.items():
+            variable[first, start : start + len(records)] = records[name]
+    return {f"layout of {name}": _checksum(dimensions) for name, dimensions in layouts.items()}
+
+
+class _GuardedFile(io.FileIO):
+    """A file that hides a failed write from HDF5, which can crash on one, and raises it at exit."""
+
+    def __init__(self, path: PathLike) -> None:
+        super().__init__(path, "w+")
+        self._error: OSError | None = None
+
+    def write(self, data: Any, /) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
         try:
-            yield guarded
-        finally:
-            if guarded.error is not None:
-                raise guarded.error
+            while rest and self._error is None:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._error = error
+        return size
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._error = self._error or error
+            return 0
+
+    def __exit__(self, *raised: object) -> None:
+        self.close()
+        if self._error is not None:
+            raise self._error

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, TextIO
+from typing import TextIO
 
 from pushtasep.algebra.kinds import format_value
 from pushtasep.algebra.rational_function import RationalFunction
@@ -33,14 +33,14 @@ class Table:
     """
 
     result: str
-    model: Mapping[str, Any] | None
+    model: Mapping[str, object] | None
     columns: Sequence[str]
-    rows: Iterable[Sequence[Any]]
+    rows: Iterable[Sequence[object]]
     length: int | None = None
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: Mapping[str, object] = field(default_factory=dict)
 
 
-def cell_text(cell: Any, syntax: str = "python") -> str:
+def cell_text(cell: object, syntax: str = "python") -> str:
     """Write one cell as plain text."""
     if isinstance(cell, RationalFunction | Fraction | float):
         return format_value(cell, syntax)
@@ -50,16 +50,22 @@ def cell_text(cell: Any, syntax: str = "python") -> str:
 def write_json(table: Table, stream: TextIO, syntax: str) -> None:
     """Write one JSON object, exact values as strings."""
 
-    def plain(cell: Any) -> Any:
+    def plain(cell: object) -> object:
         cell = cell.item() if hasattr(cell, "item") else cell
-        if isinstance(cell, float):
-            return cell if math.isfinite(cell) else None
+        if isinstance(cell, float):  # JSON has neither NaN nor infinity
+            if math.isinf(cell):
+                return str(cell)
+            return None if math.isnan(cell) else cell
         return cell if isinstance(cell, int | list | dict | None) else cell_text(cell, syntax)
 
-    opening = {**file_header(), "result": table.result, **table.details}
+    opening: dict[str, object] = {**file_header(), "result": table.result, **table.details}
+    if syntax != "python":
+        opening["syntax"] = syntax
     opening.update(model=table.model, columns=list(table.columns))
-    stream.write(json.dumps(opening)[:-1] + ', "rows": [')
-    for i, row in enumerate(table.rows):
+    stream.write(json.dumps(opening).removesuffix("}") + ', "rows": [')
+    separator = "\n"
+    for row in table.rows:
         entry = dict(zip(table.columns, map(plain, row), strict=True))
-        stream.write(",\n"[i == 0 :] + json.dumps(entry))
+        stream.write(separator + json.dumps(entry))
+        separator = ",\n"
     stream.write("\n]}\n")

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import platform
+import re
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
-from typing import Any
 
 from pushtasep._version import __version__
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.reading.text_files import PathLike, shown
 
-FORMAT_VERSION = 1
+# A file has the lowest format whose readers understand it; its writer names any above the first.
+FIRST_FORMAT = 1
+NEWEST_FORMAT = 2
 
 _LIBRARIES = ("numpy", "scipy", "numba", "python-flint", "xarray", "h5netcdf")
 
 
-def file_header() -> dict[str, Any]:
+def file_header() -> dict[str, str | int]:
     """Return the entries that mark every file as ours."""
-    return {"pushtasep_version": __version__, "format_version": FORMAT_VERSION}
+    return {"pushtasep_version": __version__, "format_version": FIRST_FORMAT}
 
 
 @cache
@@ -28,18 +31,24 @@ def library_versions() -> str:
     return ", ".join([f"python {platform.python_version()}", *named])
 
 
-def require_known(header: Any, path: PathLike) -> None:
+def is_older(written: object, release: str) -> bool:
+    """Say whether a file's version of pushtasep, such as "0.1.0", came before `release`."""
+    first, second = (re.findall(r"[0-9]{1,9}", str(text))[:3] for text in (written, release))
+    return list(map(int, first)) < list(map(int, second))
+
+
+def require_known(header: object, path: PathLike) -> None:
     """Refuse a file that is not ours, or that is of a newer format."""
-    if not hasattr(header, "keys") or not file_header().keys() <= header.keys():
+    if not isinstance(header, Mapping) or not file_header().keys() <= header.keys():
         raise foreign(path)
     found = str(header["format_version"])
-    if not found.isdecimal() or int(found) < 1:
+    if not found.isdecimal() or int(found) < FIRST_FORMAT:
         raise damaged(path, f"its format version is {excerpt(found)}")
-    if int(found) > FORMAT_VERSION:
+    if int(found) > NEWEST_FORMAT:
         writer = excerpt(str(header["pushtasep_version"]))
         raise ModelError(
             f"{shown(path)} has the format version {found}, and pushtasep {__version__} reads up "
-            f"to {FORMAT_VERSION}: upgrade to the version that wrote it, {writer}, or a newer one"
+            f"to {NEWEST_FORMAT}: upgrade to the version that wrote it, {writer}, or a newer one"
         )
 
 
@@ -50,5 +59,5 @@ def foreign(path: PathLike) -> ModelError:
 
 def damaged(path: PathLike, cause: object) -> ModelError:
     """Build the error for a file that cannot be read to its end."""
-    cause = f"it lacks {cause}" if isinstance(cause, KeyError) else " ".join(str(cause).split())
-    return ModelError(f"{shown(path)} is truncated or damaged: {cause[:300]}")
+    reason = f"it lacks {cause}" if isinstance(cause, KeyError) else " ".join(str(cause).split())
+    return ModelError(f"{shown(path)} is truncated or damaged: {reason[:300]}")

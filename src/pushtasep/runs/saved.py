@@ -1,194 +1,223 @@
-"""Saving results, loading them, and running them again from their files."""
+"""Saving results and loading them."""
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeGuard, TypeVar, overload
 
+from pushtasep.algebra.kinds import Value
+from pushtasep.algebra.sparse import SparseMatrix
 from pushtasep.errors import ModelError
-from pushtasep.files.json_results import read_exact, write_exact
+from pushtasep.files.json_results import ExactResult, read_exact, write_exact
 from pushtasep.files.versions import damaged, foreign
+from pushtasep.lattice.state_map import StateMap
 from pushtasep.model import PushTASEP, from_parameters
 from pushtasep.reading.text_files import PathLike, read_bytes, shown
+from pushtasep.runs.results import whole_record, write_result
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_PIECE_BYTES = 2**26
-_MARKS = {"netcdf": b"\x89HDF", "archive": b"PK\x03\x04"}
+    from pushtasep.arrays import Floats, Integers
+
+NestedValues: TypeAlias = "Value | Floats | Integers | Sequence[NestedValues]"
+Savable: TypeAlias = "xr.Dataset | StateMap | SparseMatrix | NestedValues"
+Expected = TypeVar("Expected")
+
+_NETCDF_MARK = b"\x89HDF"
+_OLDER_NETCDF_MARK = b"CDF"
+_ARCHIVE_MARK = b"PK\x03\x04"
 
 
 def save(
-    result: Any, path: PathLike, *, model: PushTASEP | None = None, force: bool = False
+    result: Savable, path: PathLike, *, model: PushTASEP | None = None, force: bool = False
 ) -> None:
     """Write a result to a file, whole or not at all, so that `load` gives it back.
 
     Parameters
     ----------
     result
-        A dataset of `simulate`, `sample_dataset` or `sweep`, which becomes netCDF; or a law, a
-        `SparseMatrix`, a value or nested tuples of values, which become JSON.
+        A dataset of `simulate`, `sample_dataset`, `sweep`, `hydrodynamics` or `measure`, which
+        becomes netCDF; or a law, a `SparseMatrix`, a value or nested tuples of values, which
+        become JSON.
+    path
+        The file, usually named ``.nc`` or ``.json``.
     model
         The model to record beside a matrix or values. Datasets and laws know theirs.
     force
         Overwrite an existing file.
 
+    Raises
+    ------
+    ModelError
+        If the file exists, or `result` is none of these.
+    StorageError
+        If the system refuses the write. An existing file is then left as it was.
+
+    See Also
+    --------
+    load : Read the file.
+    export_markov_matrix : Write a float Markov matrix for other programs.
+
     Examples
     --------
+    >>> from pushtasep import PushTASEP, load, save
     >>> law = PushTASEP((2, 3, 1), capacity=2, x="symbolic").stationary()
     >>> save(law, "law.json")
     >>> load("law.json") == law
     True
     """
-    is_dataset, suffix = hasattr(result, "data_vars"), Path(path).suffix.lower()
-    if suffix == (".json" if is_dataset else ".nc"):
-        wanted = "netCDF: use .nc" if is_dataset else "JSON: use .json"
-        raise ModelError(f"{shown(path)} is misnamed, for this result is saved as {wanted}")
-    if is_dataset:
-        from pushtasep.files.netcdf import write_dataset
-
-        write_dataset(result, path, force)
+    suffix = Path(path).suffix.lower()
+    misnamed = f"{shown(path)} is misnamed, for this result is saved as"
+    if _is_dataset(result):
+        if suffix == ".json":
+            raise ModelError(f"{misnamed} netCDF: use .nc")
+        write_result(result, path, force)
     else:
+        if suffix == ".nc":
+            raise ModelError(f"{misnamed} JSON: use .json")
         write_exact(result, path, model.to_dict() if model else None, force)
 
 
-def load(path: PathLike) -> Any:
+@overload
+def load(path: PathLike, expected: None = None) -> xr.Dataset | ExactResult: ...
+@overload
+def load(path: PathLike, expected: type[Expected]) -> Expected: ...
+def load(
+    path: PathLike, expected: type[Expected] | None = None
+) -> xr.Dataset | ExactResult | Expected:
     """Read what `save`, `record`, `sweep` or a command wrote. Nothing in the file is evaluated.
 
-    A netCDF file, or the folder of a sweep, gives an `xarray.Dataset`. JSON gives the law, the
-    matrix or the values; any other table of a command comes as a list of dictionaries.
+    Parameters
+    ----------
+    path
+        A netCDF or JSON file, or the folder of a sweep.
+    expected
+        The class that the result must have, such as `xarray.Dataset` or `StateMap`. It also
+        tells an editor or a type checker what comes back.
 
+    Returns
+    -------
+    xarray.Dataset, StateMap, SparseMatrix, value, tuple or list
+        netCDF gives a dataset, which stays on the disk until it is used if it is over 64 MiB.
+        JSON gives the law, the matrix or the values. Any other table of a command, such as that
+        of ``partition --log``, comes as a list with a dictionary for each row.
+
+    Raises
+    ------
+    ModelError
+        If the file is damaged, of a newer format, not one of ours, or not what was `expected`.
+        A large dataset also raises it when it must reopen a file that has been replaced.
+
+    See Also
+    --------
+    save : Write such a file.
+    model_of : The model that a dataset records.
+    replay : Compute a dataset again.
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> from pushtasep import PushTASEP, load, save
     >>> save(PushTASEP((2, 3, 1), capacity=2, t=0.5).simulate(10, seed=7), "run.nc")
-    >>> int(load("run.nc").attrs["seed"])
+    >>> int(load("run.nc", xr.Dataset).attrs["seed"])
     7
     """
-    path, container = locate(path)
+    file, container = locate(path)
+    result: xr.Dataset | ExactResult
+    if container == "archive":
+        from pushtasep.files.archives import read_archive
+
+        if "checkpoint" not in str(read_archive(file)[0].get("result")):
+            raise ModelError(f"{shown(file)} is only a part of a sweep: load the sweep's output")
+        raise ModelError(
+            f"{shown(file)} is a checkpoint, not a result: run its command again to finish it"
+        )
     if container == "netcdf":
         from pushtasep.files.netcdf import open_dataset
 
-        return open_dataset(path)
-    if container == "archive":
-        from pushtasep.runs.recording.checkpoints import Checkpoint
-
-        Checkpoint.read(path)
-        raise ModelError(
-            f"{shown(path)} is a checkpoint, not a result: run its command again to finish it"
-        )
-    return read_exact(path)
-
-
-def locate(path: PathLike) -> tuple[Path, str]:
-    """Return the file that `path` stands for, and whether it is netcdf, archive or json."""
-    file = Path(path) / "sweep.nc" if Path(path).is_dir() else Path(path)
-    start = read_bytes(file, 4)
-    if not start:
-        raise damaged(file, "it is empty")
-    if start.startswith(b"CDF"):
-        raise foreign(file)
-    return file, next((name for name, mark in _MARKS.items() if mark.startswith(start)), "json")
+        result = open_dataset(file)
+    else:
+        result = read_exact(file)
+    if expected is not None and not isinstance(result, expected):
+        raise ModelError(f"{shown(file)} holds a {type(result).__name__}, not {expected.__name__}")
+    return result
 
 
 def model_of(run: xr.Dataset | PathLike) -> PushTASEP:
-    """Return the model of a simulation or of samples, given as a dataset or a file.
+    """Return the model that a dataset records.
 
+    Parameters
+    ----------
+    run
+        A dataset or its file. A sweep must be narrowed to one point; its model then has the x
+        that was drawn for that realisation.
+
+    Returns
+    -------
+    PushTASEP
+
+    Raises
+    ------
+    ModelError
+        If the dataset has lost its attributes, or holds several models.
+
+    See Also
+    --------
+    load : Read the dataset itself.
+
+    Examples
+    --------
+    >>> from pushtasep import PushTASEP, model_of
     >>> model_of(PushTASEP((2, 2), t=0.5).simulate(1))
     PushTASEP((2, 2), capacity=1, t=0.5, x=1.0)
     """
     from pushtasep.montecarlo.simulator.request import parameters_of
+    from pushtasep.runs.sweeps.points import model_at
 
     dataset = as_dataset(run)
+    if "study" in dataset.attrs:
+        return model_at(dataset)
     if "model" not in dataset.attrs:
-        raise ModelError("this dataset records no single model; a sweep has one for each point")
+        raise ModelError("this dataset has lost the attribute `model`, which records its model")
     with whole_record():
         return from_parameters(parameters_of(dataset))
 
 
-def replay(
-    run: xr.Dataset | PathLike,
-    *,
-    output: PathLike | None = None,
-    force: bool = False,
-    threads: int | None = None,
-) -> xr.Dataset:
-    """Run a simulation, a sampling or a sweep again, from its dataset or its file alone.
-
-    >>> run = PushTASEP((2, 3, 1), capacity=2, t=0.5).simulate(10)
-    >>> replay(run).equals(run)
-    True
-    """
-    from pushtasep.files.atomic import require_writable
-    from pushtasep.files.netcdf import result_name
-    from pushtasep.montecarlo.simulator.request import ALGORITHM, Request
-    from pushtasep.runs.recording.record import carry_out
-    from pushtasep.runs.samples import sample_dataset
-    from pushtasep.runs.sweeps.studies import Study
-    from pushtasep.runs.sweeps.sweep import sweep
-
-    dataset = as_dataset(run)
-    name, attrs = result_name(dataset), dataset.attrs
-    if output is not None:
-        require_writable(output, force)
-    if attrs.get("algorithm") != ALGORITHM:
-        raise ModelError(
-            f"this run drew its random numbers by algorithm {attrs.get('algorithm')}, and this "
-            f"version has {ALGORITHM}: replay it with pushtasep {attrs.get('pushtasep_version')}"
-        )
-    if name == "simulate":
-        with whole_record():
-            request = Request.from_dataset(dataset)
-        return carry_out(request, output, force, threads)
-    if name == "sample":
-        with whole_record():
-            size = dataset.sizes["sample"]
-        result = sample_dataset(model_of(dataset), size, attrs["seed"], threads=threads)
-    else:
-        with whole_record():
-            study = Study.from_json(attrs["study"])
-        with tempfile.TemporaryDirectory() as folder:
-            result = sweep(study, folder, workers=threads).load()
-    if output is not None:
-        save(result, output, force=force)
-    return result
+def locate(path: PathLike) -> tuple[Path, Literal["netcdf", "archive", "json"]]:
+    """Return the file that `path` stands for, and its format, which its first bytes tell."""
+    file = Path(path) / "sweep.nc" if Path(path).is_dir() else Path(path)
+    start = read_bytes(file, len(_NETCDF_MARK))
+    if not start:
+        raise damaged(file, "it is empty")
+    if start.startswith(_OLDER_NETCDF_MARK):
+        raise foreign(file)
+    if _NETCDF_MARK.startswith(start):
+        return file, "netcdf"
+    if _ARCHIVE_MARK.startswith(start):
+        return file, "archive"
+    return file, "json"
 
 
-def differences(first: xr.Dataset, second: xr.Dataset) -> list[str]:
-    """Name the variables in which two datasets differ, reading a large one piece by piece."""
-
-    def same(a: Any, b: Any) -> bool:
-        if a.shape != b.shape or a.nbytes <= _PIECE_BYTES:
-            return bool(a.equals(b))
-        if len(a) == 1:
-            return same(a[0], b[0])
-        return all(
-            same(a[half], b[half]) for half in (slice(len(a) // 2), slice(len(a) // 2, None))
-        )
-
-    return [
-        str(name)
-        for name in {**first.variables, **second.variables}
-        if not (
-            name in first and name in second and same(first[name].variable, second[name].variable)
-        )
-    ]
-
-
-def as_dataset(run: Any) -> xr.Dataset:
+def as_dataset(run: xr.Dataset | PathLike) -> xr.Dataset:
     """Take a dataset as it is, and load a path."""
-    dataset = run if hasattr(run, "data_vars") else load(run)
-    if not hasattr(dataset, "data_vars"):
+    if _is_dataset(run):
+        return run
+    if not isinstance(run, str | os.PathLike):
+        raise ModelError(f"a {type(run).__name__} is no run: give a whole dataset, or its file")
+    loaded = load(run)
+    if not _is_dataset(loaded):
         raise ModelError(f"{shown(run)} holds a table, not a simulation, samples or a sweep")
-    return dataset  # type: ignore[no-any-return]
+    return loaded
 
 
-@contextmanager
-def whole_record() -> Iterator[None]:
-    """Report a dataset that lacks what the block looks up in it."""
-    try:
-        yield
-    except ModelError:
-        raise
-    except (KeyError, TypeError, ValueError) as error:
-        raise ModelError(f"the record of this run is incomplete or damaged: {error!r}") from None
+def _is_dataset(given: object) -> TypeGuard[xr.Dataset]:
+    return hasattr(given, "data_vars")  # which needs no import of xarray
+
+
+def __getattr__(name: str) -> object:
+    if name != "replay":
+        raise AttributeError(name)
+    return __import__("importlib").import_module("pushtasep.runs.replays").replay

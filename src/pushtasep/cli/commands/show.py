@@ -50,7 +50,7 @@ def show(
 
 
 def _show_dataset(dataset: "xr.Dataset", out: OutputOptions, frames: bool) -> None:
-    from pushtasep.files.netcdf import result_name
+    from pushtasep.runs.results import result_name
     from pushtasep.views.run_tables import samples_table, sweep_table
 
     if out.format is None and out.output is None:
@@ -71,7 +71,7 @@ def _print_facts(facts: dict[str, Any]) -> None:
 
 
 def _replay(dataset: "xr.Dataset") -> None:
-    from pushtasep.runs.saved import differences, replay
+    from pushtasep.runs.replays import differences, replay
 
     with (
         tempfile.TemporaryDirectory() as folder,

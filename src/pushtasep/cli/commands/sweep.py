@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from pushtasep.cli.options import text_option
 from pushtasep.cli.output import say
+from pushtasep.errors import ModelError
 
 _SHOWN_FAILURES = 20
 
@@ -32,12 +33,15 @@ def sweep(
 
     from pushtasep.runs.sweeps import sweep as sweeps
     from pushtasep.runs.sweeps.executors import connected
-    from pushtasep.runs.sweeps.studies import Study
+    from pushtasep.runs.sweeps.study_files import read_study
 
-    checked = Study.read(study)
+    checked = read_study(study)
+    if scheduler is not None and workers is not None:
+        raise ModelError("give --workers or --scheduler, not both: a cluster has its own")
     with nullcontext() if scheduler is None else connected(scheduler) as client:
         dataset = sweeps.sweep(checked, output, client=client, workers=workers, force=force)
-    failed, total = dataset.attrs["failed_tasks"], checked.task_count
+    failed = dataset.attrs["failed_tasks"]
+    total = checked.task_count()
     errors = dataset["error"].values
     for place in np.argwhere(errors != "")[:_SHOWN_FAILURES].tolist():
         say(f"failed at {checked.describe(tuple(place))}: {errors[tuple(place)]}")

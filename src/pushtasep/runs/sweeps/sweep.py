@@ -2,213 +2,135 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import suppress
-from pathlib import Path
-from queue import SimpleQueue
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, TypeAlias
 
 from pushtasep import progress
-from pushtasep.errors import ModelError
-from pushtasep.files.archives import Arrays, read_archive, write_archive
-from pushtasep.files.atomic import locked, require_writable, unwritable
-from pushtasep.limits import portable_limits
-from pushtasep.montecarlo.primitives.seeds import read_seed
-from pushtasep.montecarlo.simulator.request import ALGORITHM
-from pushtasep.reading.text_files import PathLike, shown
-from pushtasep.runs.sweeps.executors import executor_for, worker_count
-from pushtasep.runs.sweeps.studies import Study
+from pushtasep.errors import ModelError, TooLargeError
+from pushtasep.files.atomic import locked
+from pushtasep.reading.text_files import PathLike
+from pushtasep.runs.results import write_result
+from pushtasep.runs.sweeps.executors import SchedulerLostError, Workers, as_finished, open_executor
+from pushtasep.runs.sweeps.studies import Choice, Study
+from pushtasep.runs.sweeps.study_files import read_study
 from pushtasep.runs.sweeps.tasks import Task, perform, tasks_of
 
 if TYPE_CHECKING:
+    import distributed
     import xarray as xr
 
-# Tasks under way for each worker's thread: enough to keep it busy, few enough to hold.
-_TASKS_PER_THREAD = 4
-_LEAST_ON_A_CLUSTER = 128
+    from pushtasep.runs.sweeps.store import Store
 
-Done = Callable[[Task, Future[Arrays]], None]
+# A TOML file, or a mapping with the same keys. Only `read_study` can tell whether the values fit.
+StudyLike: TypeAlias = PathLike | Mapping[str, object] | Study
 
 
 def sweep(
-    study: PathLike | Mapping[str, Any] | Study,
+    study: StudyLike,
     output: PathLike,
     *,
-    client: Any = None,
+    client: distributed.Client | None = None,
     workers: int | None = None,
     force: bool = False,
 ) -> xr.Dataset:
     """Compute quantities over a grid of models, and gather them into one labelled dataset.
 
-    The numbers do not depend on the workers or on the order. A point that fails leaves its
-    message in the variable ``error`` and is tried again by the next run; the others go on.
+    Each finished task is stored at once. A rerun does only those that are missing or damaged, or
+    whose quantity a newer version has corrected. The numbers do not depend on the workers or on
+    the order. A point that fails leaves its message in the variable ``error`` and is tried again
+    by the next run; the others go on.
 
     Parameters
     ----------
     study
-        A TOML file, or a mapping with the same keys.
+        A TOML file, or a mapping with the same keys. ``compute`` names the quantities, such as
+        "simulate" and "net_current". The model is ``m``, or ``length`` and ``densities`` (the
+        particles per site of the species 1 to n), with ``capacity``, ``t``, and one of ``x``,
+        ``rates`` and ``x_file``. Those under ``grid`` take several values and become dimensions.
+        ``x`` or ``rates`` may be a distribution, with the number of its ``realisations``. The
+        manual's page on long runs lists every key.
     output
         A folder, for ``sweep.nc`` and the finished tasks; or a ``.nc`` file, whose tasks are
         then kept in a folder beside it.
     client
         A Dask client. Default: processes on this machine.
     workers
-        The number of those processes. Default: one for each core.
+        The number of those processes, which share the memory limit. Default: one for each core.
     force
         Replace the result of a different study. Tasks that both share are not done again.
 
+    Returns
+    -------
+    xarray.Dataset
+        A variable for each result, over the grid's dimensions, then ``replica`` if it is random,
+        then its own. Rings shorter than the longest are padded with NaN, or -1 in integers.
+
+    Raises
+    ------
+    ModelError
+        If the study is wrong, `output` holds another study, or the Dask scheduler is lost.
+    TooLargeError
+        If the study has over 10 million tasks, or the gathered dataset would not fit in memory.
+    StorageError
+        If the system refuses a write. The finished tasks are kept.
+
+    See Also
+    --------
+    summarize : Average over the replicas or the realisations, with errors.
+    model_of : The model at one point of the result.
+    replay : Compute the result, or a selection of it, again.
+
     Examples
     --------
+    >>> from pushtasep import sweep
     >>> study = {"compute": "current", "m": [2, 3, 1], "capacity": 2, "grid": {"t": ["1/2", 1]}}
     >>> str(sweep(study, "currents")["current_exact"].sel(t=1, species=2).item())
     '1/5'
     """
-    from pushtasep.files.netcdf import write_dataset
-    from pushtasep.runs.sweeps.gathering import gather
+    checked = read_study(study)  # before xarray loads, so that a wrong study is refused at once
+    from pushtasep.runs.sweeps.store import Store
 
-    study, count = Study.read(study), worker_count(workers)
-    if client is not None and (workers is not None or not hasattr(client, "get_executor")):
-        raise ModelError("client must be a Dask client, and then there are no local workers to set")
-    store = _Store(output)
-    with locked(store.manifest):
-        study = store.adopt(study, force)
-        failures: dict[str, str] = {}
-        with progress.task("Sweep", study.task_count) as advance:
-
-            def missing() -> Iterator[Task]:
-                for task in tasks_of(study):
-                    if store.has(task):
-                        advance(1)
-                    else:
-                        yield task
-
-            def done(task: Task, future: Future[Arrays]) -> None:
-                if (error := future.exception()) is None:
-                    store.put(task, future.result())
-                else:
-                    known = isinstance(error, ModelError)
-                    failures[task.key] = str(error) if known else f"{type(error).__name__}: {error}"
-                advance(1)
-
-            if client is None:
-                _run_here(missing(), count, done)
-            else:
-                _run_on_cluster(missing(), client, done)
-        dataset = gather(study, store.get, failures)
-        write_dataset(dataset, store.result, force=True)
+    with open_executor(client, workers, checked.task_count()) as executor:
+        store = Store(output)
+        with locked(store.manifest):
+            checked = store.adopt(checked, force)
+            dataset = run_study(checked, checked.whole(), store, executor)
+            write_result(dataset, store.result, force=True)
     return dataset
 
 
-class _Store:
-    """The files of a sweep: its result, the record of its study, and a file for each task."""
+def run_study(study: Study, chosen: Choice, store: Store, executor: Workers) -> xr.Dataset:
+    """Do the chosen tasks that the store lacks, and gather all of them."""
+    from pushtasep.runs.sweeps.gathering import gather
 
-    def __init__(self, output: PathLike) -> None:
-        path = Path(output)
-        is_file = path.suffix.lower() == ".nc"
-        self.result = path if is_file else path / "sweep.nc"
-        self.folder = path.with_name(path.name + ".tasks") if is_file else path / "tasks"
-        self.manifest = self.folder / "study.npz"
+    failures: dict[str, str] = {}
+    with progress.task("Sweep", study.task_count(chosen)) as advance:
+
+        def missing() -> Iterator[Task]:
+            for task in tasks_of(study, chosen):
+                if store.has(task):
+                    advance(1)
+                else:
+                    yield task
+
         try:
-            self.folder.mkdir(parents=not is_file, exist_ok=True)
-        except OSError as error:
-            raise unwritable(output, error) from None
-
-    def adopt(self, study: Study, force: bool) -> Study:
-        """Record the study, under the seed of an earlier run if it has none."""
-        from pushtasep.files.netcdf import open_dataset
-
-        begun = finished = None
-        with suppress(ModelError, KeyError, TypeError):  # a missing or damaged record is no loss
-            begun = Study.from_json(read_archive(self.manifest)[0]["study"])
-        with suppress(ModelError, KeyError, TypeError), open_dataset(self.result) as result:
-            finished = Study.from_json(result.attrs["study"])
-        if study.seed is None:
-            earlier = begun or finished
-            study = dataclasses.replace(study, seed=earlier.seed if earlier else read_seed(None))
-        if finished and finished.to_json() != study.to_json() and not force:
-            changed = [key for key, v in vars(study).items() if str(v) != str(vars(finished)[key])]
-            raise ModelError(
-                f"{shown(self.result)} is of a study with other {' and '.join(changed)}: "
-                "choose another output, or replace it with --force (force=True), which reuses "
-                "the tasks that both share"
-            )
-        require_writable(self.result, force or finished is not None)
-        write_archive(self.manifest, {"result": "study", "study": study.to_json()}, {})
-        return study
-
-    def has(self, task: Task) -> bool:
-        """Say whether a task is stored whole; a damaged one is done again."""
-        try:
-            self.get(task)
-        except ModelError:
-            return False
-        return True
-
-    def get(self, task: Task) -> Arrays:
-        return read_archive(self._path(task))[1]
-
-    def put(self, task: Task, arrays: Arrays) -> None:
-        self._path(task).parent.mkdir(exist_ok=True)
-        write_archive(self._path(task), {"result": "task", "quantity": task.quantity}, arrays)
-
-    def _path(self, task: Task) -> Path:
-        return self.folder / task.key[:2] / f"{task.key}.npz"
+            for task, future in as_finished(perform, missing(), executor):
+                if (error := future.exception()) is None:
+                    store.put(task, future.result())
+                else:
+                    failures[task.key] = _explained(error, executor)
+                advance(1)
+        except SchedulerLostError:
+            advice = "The finished tasks are kept: run the sweep again to do the rest"
+            raise SchedulerLostError(advice) from None
+    executor.stop()  # the workers' memory is needed for gathering
+    return gather(study, chosen, store, failures)
 
 
-def _run(tasks: Iterator[Task], executor: Executor, window: int, done: Done) -> list[Task]:
-    """Keep `window` tasks under way. If the executor breaks, return those that it took down."""
-    finished: SimpleQueue[Future[Arrays]] = SimpleQueue()
-    running: dict[Future[Arrays], Task] = {}
-    lost: list[Task] = []
-    limits = portable_limits()
-    while True:
-        while not lost and len(running) < window and (task := next(tasks, None)):
-            try:
-                future = executor.submit(perform, task, limits, ALGORITHM)
-            except BrokenExecutor:
-                lost.append(task)
-                break
-            running[future] = task
-            future.add_done_callback(finished.put)
-        if not running:
-            return lost
-        task = running.pop(future := finished.get())
-        if future.cancelled() or isinstance(future.exception(), BrokenExecutor):
-            lost.append(task)
-        else:
-            done(task, future)
-
-
-def _run_here(tasks: Iterator[Task], workers: int, done: Done) -> None:
-    while True:
-        with executor_for(None, workers) as executor:
-            lost = _run(tasks, executor, _TASKS_PER_THREAD * workers, done)
-        if not lost:
-            return
-        for task in lost:  # a worker died: alone, only a task that kills it fails again
-            with executor_for(None, 1) as executor:
-                if _run(iter([task]), executor, 1, done):
-                    failure: Future[Arrays] = Future()
-                    failure.set_exception(ModelError("its worker died, perhaps out of memory"))
-                    done(task, failure)
-
-
-def _run_on_cluster(tasks: Iterator[Task], client: Any, done: Done) -> None:
-    window = max(_LEAST_ON_A_CLUSTER, _TASKS_PER_THREAD * sum(client.nthreads().values()))
-    executor = client.get_executor(pure=False)
-    try:
-        lost = _run(tasks, executor, window, done)
-    except RuntimeError as error:
-        if client.status == "running":
-            raise
-        lost = [error]  # type: ignore[list-item]
-    finally:
-        if client.status == "running":
-            executor.shutdown(wait=False)
-    if lost:
-        raise ModelError(
-            "the connection to the Dask scheduler was lost. The finished tasks are kept: run the "
-            "sweep again to do the rest"
-        )
+def _explained(error: BaseException, executor: Workers) -> str:
+    if not isinstance(error, ModelError):
+        return f"{type(error).__name__}: {error}"
+    sharing = executor.local_workers or 1
+    if isinstance(error, TooLargeError) and "memory=" in str(error) and sharing > 1:
+        return f"{error} {sharing} workers share that limit: a rerun with fewer gives each more."
+    return str(error)

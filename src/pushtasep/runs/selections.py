@@ -1,0 +1,62 @@
+"""Finding what a user has selected from a dataset, by the labels that the selection has kept."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+
+from pushtasep.errors import ModelError, excerpt
+
+
+def labels_of(selection: xr.Dataset, name: str) -> xr.Variable:
+    """Return the labels that are left of a dimension: one, or an array of them."""
+    if name not in selection.coords:
+        raise ModelError(
+            f"this dataset has lost its coordinate {name}, so it does not say which {name} it "
+            "holds: select with .sel or .isel, without drop=True, and before any averaging"
+        )
+    if not selection[name].size:
+        raise ModelError(f"this dataset is empty: it has no {name} left")
+    return selection[name].variable.to_base_variable()
+
+
+def locate_labels(selection: xr.Dataset, whole: xr.Dataset, name: str) -> xr.Variable:
+    """Return the positions in `whole` of the labels that `selection` has along a dimension."""
+    labels = labels_of(selection, name)
+    known = {label: i for i, label in enumerate(whole[name].values.tolist())}
+    wanted = labels.values.ravel().tolist()
+    if strangers := [label for label in wanted if label not in known]:
+        raise ModelError(
+            f"this dataset has {name} = {excerpt(strangers[0])}, which the run that it records "
+            "does not have: keep the labels as they were"
+        )
+    return labels.copy(data=np.reshape([known[label] for label in wanted], labels.shape))
+
+
+def distinct_numbers(selection: xr.Dataset, name: str) -> list[int]:
+    """List in order the replicas, or the samples, that a selection holds."""
+    labels = labels_of(selection, name).values
+    if labels.dtype.kind not in "iu" or labels.min() < 0:
+        raise ModelError(f"the labels of {name} are not its numbers: keep them as they were")
+    return [int(number) for number in np.unique(labels)]
+
+
+def uses(selection: xr.Dataset, whole: xr.Dataset, name: str) -> bool:
+    """Say whether `selection` has kept a variable that lies along this dimension in `whole`."""
+    return any(key in whole and name in whole[key].dims for key in selection.data_vars)
+
+
+def select_like(whole: xr.Dataset, selection: xr.Dataset) -> xr.Dataset:
+    """Select from `whole` what `selection` holds, in its order."""
+    positions = {}
+    for name in map(str, whole.dims):
+        if name in selection.coords and name in whole.coords:
+            if not selection[name].variable.equals(whole[name].variable):
+                positions[name] = locate_labels(selection, whole, name)
+        elif name in whole.coords and uses(selection, whole, name):
+            labels_of(selection, name)
+    chosen = whole.isel(positions)
+    for key, array in selection.data_vars.items():
+        if key in chosen and set(chosen[key].dims) == set(array.dims):
+            chosen[key] = chosen[key].transpose(*array.dims)
+    return chosen
