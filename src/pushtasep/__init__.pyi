@@ -14,7 +14,6 @@ from .errors import MissingDependencyError as MissingDependencyError
 from .errors import ModelError as ModelError
 from .errors import StorageError as StorageError
 from .errors import TooLargeError as TooLargeError
-from .files.matrix_export import export_markov_matrix as export_markov_matrix
 from .integrable.matrix_product.corner import corner_transfer_matrix as corner_transfer_matrix
 from .integrable.matrix_product.macdonald import macdonald_polynomial as macdonald_polynomial
 from .integrable.r_matrices.matrices import RMatrix as RMatrix
@@ -29,15 +28,18 @@ from .lattice.state import State as State
 from .lattice.state_map import StateMap as StateMap
 from .limits import get_limits as get_limits
 from .limits import set_limits as set_limits
+from .long_rings.distributions import tracy_widom as tracy_widom
+from .long_rings.kpz import KpzConstants as KpzConstants
 from .model import PushTASEP as PushTASEP
 from .montecarlo.statistics.estimates import summarize as summarize
 from .progress import show_progress as show_progress
 from .reading.x_files import read_x_file as read_x_file
+from .runs.exports import export_markov_matrix as export_markov_matrix
 from .runs.recording.record import record as record
+from .runs.replays import replay as replay
 from .runs.samples import sample_dataset as sample_dataset
 from .runs.saved import load as load
 from .runs.saved import model_of as model_of
-from .runs.saved import replay as replay
 from .runs.saved import save as save
 from .runs.sweeps.sweep import sweep as sweep
 from .verification.catalogue import list_checks as list_checks

@@ -79,6 +79,13 @@ class ModelOptions:
         """Return the state of --state, if there is one."""
         return self.read_state(self.state)
 
+    def read_start(self, initial: str | None) -> "State | str | None":
+        """Return the start of --initial, which may be a name, or else the state of --state."""
+        if initial is None:
+            return self.given_state()
+        is_named = initial.strip()[:1].isalpha()
+        return self.read_state(initial) if self.multiplicity_form and not is_named else initial
+
     def required_state(self) -> "State":
         """Return the state of --state, which this command cannot do without."""
         if (state := self.given_state()) is None:
