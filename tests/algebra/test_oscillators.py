@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pushtasep import ModelError, RationalFunction, TooLargeError, set_limits
-from pushtasep.algebra.oscillators import LOWER, RAISE, K, diagonal_form, oscillator
+from pushtasep import ModelError, RationalFunction, TooLargeError, oscillator, set_limits
+from pushtasep.algebra.normal_order import LOWER, RAISE, K, diagonal_form
 
 T, Q = RationalFunction("t"), RationalFunction("q")
 words = st.lists(st.sampled_from([RAISE, LOWER, K]), max_size=7)

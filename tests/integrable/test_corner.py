@@ -4,8 +4,8 @@ from itertools import product
 
 import pytest
 
-from pushtasep import ModelError, RationalFunction, TooLargeError, set_limits
-from pushtasep.algebra.oscillators import diagonal_form, oscillator
+from pushtasep import ModelError, RationalFunction, TooLargeError, oscillator, set_limits
+from pushtasep.algebra.normal_order import diagonal_form
 from pushtasep.algebra.t_analogues import t_multinomial
 from pushtasep.integrable.labels import orders, tableaux
 from pushtasep.integrable.matrix_product.corner import corner_transfer_matrix as A

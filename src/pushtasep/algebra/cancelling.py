@@ -22,7 +22,9 @@ class Divider:
     """Multiplies a polynomial by `top` over the product of `bottom`."""
 
     def __init__(self, top: Polynomial, bottom: Sequence[Polynomial]) -> None:
-        self._one, self._integer, self._factors = top**0, 1, []
+        self._one = top**0
+        self._integer = 1
+        self._factors: list[Polynomial] = []
         for polynomial in bottom:
             content, factors = irreducible_factors(polynomial)
             self._integer *= content
@@ -45,7 +47,8 @@ class Divider:
             absent = self._divide_out(sample, self._in_last)[1]
             with suppress(DomainError):
                 polynomial /= self._product(tuple(i for i in self._in_last if i not in absent))
-                untried, kept = tuple(i for i in untried if i not in self._in_last), absent
+                untried = tuple(i for i in untried if i not in self._in_last)
+                kept = absent
         polynomial, more = self._divide_out(polynomial, untried)
         if not self._top.is_one():
             polynomial = polynomial * self._top
@@ -79,7 +82,8 @@ def shared_factor(candidate: Polynomial, polynomials: Iterable[Polynomial]) -> P
 
 def _coefficient(polynomial: Polynomial, place: int) -> Polynomial:
     """Return the polynomial in the last symbol that the term at `place` belongs to."""
-    head, terms = polynomial.monomial(place)[:-1], {}
+    head = polynomial.monomial(place)[:-1]
+    terms = {}
     for run in (range(place, -1, -1), range(place + 1, len(polynomial))):
         for i in run:
             powers = polynomial.monomial(i)

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from fractions import Fraction
 
 from flint import fmpz
 
-from pushtasep.algebra.polynomials import ordered
-from pushtasep.algebra.rational_function import RationalFunction, constant, polynomials, symbol
+from pushtasep.algebra import quotients
+from pushtasep.algebra.polynomials import Polynomial, ordered
+from pushtasep.algebra.quotients import Quotient
+from pushtasep.algebra.rationals import decimal_fraction
+from pushtasep.algebra.typography import plain_text
 from pushtasep.errors import ModelError, excerpt
 
-DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NAME = re.compile(r"[A-Za-z][A-Za-z_]{0,20}[0-9]{0,9}")
 _TOKEN = re.compile(rf"{DECIMAL}|{_NAME.pattern}|\*\*|\S")
 _LARGEST_EXPONENT = 100_000
 _DEEPEST = 100
-_MOST_BITS = 2e8  # of one product or power, multiplied out
+_MOST_COEFFICIENT_BITS = 1e7  # of one product or power, multiplied out
+_MOST_BITS = 1e10  # of all its terms
 
 
 def read_decimal(text: str, what: str) -> Decimal:
@@ -33,17 +36,23 @@ def read_decimal(text: str, what: str) -> Decimal:
     return Decimal(text)
 
 
-def parse_expression(text: str, what: str) -> RationalFunction:
-    """Read text such as "(1 - t^2)*x1/3"; `what` names it in errors."""
+def parse_expression(text: str, what: str) -> Quotient:
+    """Read text such as "(1 - t^2)*x1/3"; `what` names it in errors.
+
+    The `names` of the result are all the symbols that the text mentions.
+    """
     try:
-        return _Parser(text, what).whole()
+        return _Parser(plain_text(text), what).whole()
     except ZeroDivisionError:
         raise ModelError(f"{what} = {excerpt(text)} divides by zero") from None
 
 
 class _Parser:
+    """Recursive descent, with a method for each rule. The next token is the last of the list."""
+
     def __init__(self, text: str, what: str) -> None:
-        self.text, self.what = text, what
+        self.text = text
+        self.what = what
         self.tokens = ["", *reversed(_TOKEN.findall(text))]
         self.names = ordered(token for token in set(self.tokens) if _NAME.fullmatch(token))
         self.depth = 0
@@ -58,52 +67,53 @@ class _Parser:
     def take(self, *wanted: str) -> str | None:
         return self.tokens.pop() if self.tokens[-1] in wanted else None
 
-    def whole(self) -> RationalFunction:
+    def whole(self) -> Quotient:
         result = self.sum()
         if self.tokens[-1]:
             raise self.unexpected()
         return result
 
-    def sum(self) -> RationalFunction:
+    def sum(self) -> Quotient:
         terms = [self.product()]
         while self.tokens[-1] in ("+", "-"):
             terms.append(self.product())
-        while len(terms) > 1:  # in pairs, so that a long sum is not quadratic
-            pairs = zip(terms[::2], terms[1::2], strict=False)
-            terms = [a + b for a, b in pairs] + terms[len(terms) & ~1 :]
-        return terms[0]
+        return quotients.total(terms)
 
-    def product(self) -> RationalFunction:
+    def product(self) -> Quotient:
         result = self.signed(self.power)
         while operation := self.take("*", "/"):
             factor = self.signed(self.power)
             if operation == "/":
-                factor = factor**-1
-            self.require_small((result, 1), (factor, 1))
-            result *= factor
+                factor = quotients.raised(factor, -1)
+            for parts in zip(result, factor, strict=True):
+                if min(map(len, parts)) > 1:  # a monomial adds no term
+                    self.require_small(parts, 1)
+            result = quotients.multiply(result, factor)
         return result
 
-    def signed(self, read: Callable[[], RationalFunction]) -> RationalFunction:
-        negative = False
+    def signed(self, read: Callable[[], Quotient]) -> Quotient:
+        is_negative = False
         while sign := self.take("+", "-"):
-            negative ^= sign == "-"
-        return -read() if negative else read()
+            if sign == "-":
+                is_negative = not is_negative
+        return quotients.negative(read()) if is_negative else read()
 
-    def power(self) -> RationalFunction:
+    def power(self) -> Quotient:
         base = self.atom()
         if not self.take("^", "**"):
             return base
-        exponent = self.signed(self.atom)
-        top, bottom = polynomials(exponent, self.names)
-        if not (top.is_constant() and bottom.is_one()):
+        written = self.signed(self.atom)
+        if not (written.is_number and written.bottom.is_one()):
             raise self.fail("an exponent must be a whole number")
-        power = int(top.coefficient(0)) if top else 0
-        if abs(power) > _LARGEST_EXPONENT:
+        exponent = int(quotients.to_number(written))
+        if abs(exponent) > _LARGEST_EXPONENT:
             raise self.fail(f"an exponent is beyond {_LARGEST_EXPONENT:,}")
-        self.require_small((base, abs(power)))
-        return base**power
+        for part in base:
+            if not part.is_zero():
+                self.require_small([part], abs(exponent))
+        return quotients.raised(base, exponent)
 
-    def atom(self) -> RationalFunction:
+    def atom(self) -> Quotient:
         token = self.tokens[-1]
         if self.take("("):
             self.depth += 1
@@ -115,25 +125,19 @@ class _Parser:
             self.depth -= 1
             return inside
         if token in self.names:
-            return symbol(self.tokens.pop(), self.names)
+            return quotients.from_symbol(self.tokens.pop(), self.names)
         if not re.fullmatch(DECIMAL, token):
             raise self.unexpected()
         self.tokens.pop()
-        number = fmpz(token) if token.isdigit() else Fraction(read_decimal(token, self.what))
-        return constant(number, self.names)
+        if token.isdigit():
+            return quotients.from_number(int(fmpz(token)), self.names)
+        return quotients.from_number(decimal_fraction(read_decimal(token, self.what)), self.names)
 
-    def require_small(self, *factors: tuple[RationalFunction, int]) -> None:
-        """Bound the product of the powers `factors` before multiplying it out."""
-        for parts in zip(*(polynomials(f, self.names) for f, _ in factors), strict=True):
-            if len(factors) > 1 and min(map(len, parts)) <= 1:
-                continue
-            terms, bits, degrees = 1, 1.0, [0] * len(self.names)
-            for part, (_, power) in zip(parts, factors, strict=True):
-                if part.is_zero():
-                    continue
-                terms *= math.comb(len(part) + power - 1, min(power, len(part) - 1))
-                bits += power * math.log2(int(sum(map(abs, part.coeffs()))))
-                degrees = [a + power * int(b) for a, b in zip(degrees, part.degrees(), strict=True)]
-            terms = min(terms, math.prod(degree + 1 for degree in degrees))
-            if terms > 50 * _MOST_BITS / (bits + 64) or bits > _MOST_BITS:
-                raise self.fail("it is too large to multiply out")
+    def require_small(self, factors: Sequence[Polynomial], exponent: int) -> None:
+        """Bound a power of the product of nonzero `factors` before multiplying it out."""
+        choices = math.prod(math.comb(len(f) + exponent - 1, len(f) - 1) for f in factors)
+        degrees = map(sum, zip(*(factor.degrees() for factor in factors), strict=True))
+        monomials = math.prod(exponent * int(degree) + 1 for degree in degrees)
+        bits = exponent * sum(math.log2(int(sum(map(abs, f.coeffs())))) for f in factors)
+        if bits > _MOST_COEFFICIENT_BITS or min(choices, monomials) > _MOST_BITS / (bits + 64):
+            raise self.fail("it is too large to multiply out")

@@ -11,16 +11,17 @@ import decimal
 import functools
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
+from numbers import Integral
 from typing import (
     TYPE_CHECKING,
     Any,
     ParamSpec,
     Protocol,
-    SupportsFloat,
     SupportsIndex,
     TypeAlias,
     TypeVar,
@@ -29,26 +30,26 @@ from typing import (
 
 from flint import nmod
 
-from pushtasep.algebra.notation import syntax_named
-from pushtasep.algebra.numbers import to_float
+from pushtasep.algebra.literals import Number as Number
+from pushtasep.algebra.literals import to_float
 from pushtasep.algebra.polynomials import ordered
 from pushtasep.algebra.rational_function import (
     RationalFunction,
     coefficient_bits,
     constant,
     constant_value,
-    coprime,
     polynomials,
+    wrapped,
 )
-from pushtasep.algebra.rationals import LongFraction, digits, printable
+from pushtasep.algebra.rationals import LongFraction, decimal_fraction, digits, printable
 from pushtasep.algebra.rationals import fraction as fraction
+from pushtasep.algebra.syntaxes import in_display_style, syntax_named
 from pushtasep.errors import ModelError
 
 if TYPE_CHECKING:
     from pushtasep.arrays import Floats
 
-# What users give: a number of Python, NumPy, SymPy or FLINT, a function, or text such as "1/2".
-Number: TypeAlias = SupportsFloat | str
+# What users give: one number or a list of them.
 Numbers: TypeAlias = Number | Iterable[Number]
 
 # What users get: one value, a list of values, or a table. Floats come in NumPy arrays.
@@ -80,6 +81,8 @@ _LongFraction = LongFraction  # the name in pickles of the first release
 
 PRIME = 2**61 - 1  # the modulus of the modular kind
 
+_SHOWN_FRACTION_BITS = 300
+
 _WIDE = decimal.Context(
     prec=40,
     rounding=decimal.ROUND_HALF_EVEN,
@@ -105,9 +108,9 @@ def kind_of(values: Iterable[Scalar]) -> Kind:
     types = set(map(type, values))
     if nmod in types:
         return Kind.MODULAR
-    if RationalFunction in types:
+    if any(issubclass(each, RationalFunction) for each in types):
         return Kind.SYMBOLIC
-    return Kind.FLOAT if any(issubclass(t, float | Decimal) for t in types) else Kind.EXACT
+    return Kind.FLOAT if any(issubclass(each, float | Decimal) for each in types) else Kind.EXACT
 
 
 def as_fraction(value: Scalar) -> Fraction:
@@ -116,7 +119,9 @@ def as_fraction(value: Scalar) -> Fraction:
         return value
     if isinstance(value, RationalFunction):
         return constant_value(value)
-    if isinstance(value, float | Decimal):
+    if isinstance(value, Decimal):
+        return decimal_fraction(value)
+    if isinstance(value, float):
         return Fraction(value)
     if isinstance(value, SupportsIndex):
         return Fraction(operator.index(value))
@@ -142,7 +147,9 @@ def as_function(value: Scalar) -> RationalFunction:
     """Return a value as a function; a float stands for the decimal that it prints as."""
     if isinstance(value, RationalFunction):
         return value
-    return constant(Fraction(repr(value)) if isinstance(value, float) else as_fraction(value))
+    return constant(
+        Fraction(repr(float(value))) if isinstance(value, float) else as_fraction(value)
+    )
 
 
 def symbols_in(values: Iterable[Scalar]) -> tuple[str, ...]:
@@ -178,7 +185,7 @@ def lift(values: Sequence[Scalar]) -> list[Scalar]:
     if kind is Kind.EXACT:
         return [as_fraction(value) for value in values]
     names = symbols_in(values)
-    return [coprime(*polynomials(as_function(value), names)) for value in values]
+    return [wrapped(polynomials(as_function(value), names)) for value in values]
 
 
 def export(value: Scalar, what: str = "") -> Value:
@@ -188,7 +195,7 @@ def export(value: Scalar, what: str = "") -> Value:
     """
     if isinstance(value, Decimal):
         result = float(value) + 0.0  # no negative zero
-        if math.isinf(result) or (what and value and abs(result) < 2.3e-308):
+        if math.isinf(result) or (what and value and abs(result) < sys.float_info.min):
             raise ModelError(
                 f"{what or 'the result'} is about {value:.3e}, outside the range of floats: "
                 "give exact parameters, or use `probability` and `log_partition_function`"
@@ -199,31 +206,72 @@ def export(value: Scalar, what: str = "") -> Value:
     return cast(Value, value)  # or a residue, which only the checks see
 
 
+def nearest_float(value: Value, what: str) -> float:
+    """Round a result, a tiny one to 0. `what` names it if it is too large."""
+    try:
+        return float(value)
+    except OverflowError:
+        raise ModelError(f"{what} is beyond 1e308, the range of floats: keep it exact") from None
+
+
+def substituted(values: Iterable[Value], given: Mapping[str, Number]) -> list[Value]:
+    """Substitute in values of one kind, and return values of one kind."""
+    results = [as_function(value).subs(given) for value in values]
+    kind = kind_of(results)
+    return [convert(value, kind, "a value") for value in results]
+
+
 def wide_floats(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Run a function that does arithmetic on working scalars; it must not be a generator."""
 
     @functools.wraps(function)
-    def wrapped(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+    def in_context(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
         with decimal.localcontext(_WIDE):
             return function(*args, **kwargs)
 
-    return wrapped
+    return in_context
 
 
-def format_value(value: Value | int, syntax: str = "python") -> str:
-    r"""Write a result of any kind for "python", "latex", "mathematica" or "sage".
+def format_value(value: Value | int, syntax: str = "python", *, width: int | None = None) -> str:
+    r"""Write a result of any kind, whole, for a paper or for another program.
 
+    Parameters
+    ----------
+    value
+        A `RationalFunction`, a `Fraction` of any length, an integer or a float.
+    syntax
+        "python", "latex", "mathematica" or "sage".
+    width
+        For LaTeX: break a numerator or a denominator after about this many characters.
+
+    Returns
+    -------
+    str
+        The formula. LaTeX comes without dollars, and needs no package.
+
+    Raises
+    ------
+    ModelError
+        If the syntax is unknown, or a width is given for another than LaTeX.
+
+    See Also
+    --------
+    RationalFunction.expand, RationalFunction.factor : Other forms of a function.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
     >>> format_value(1.5e-20, "mathematica")
     '1.5*^-20'
     >>> print(format_value(Fraction(3, 40), "latex"))
     \frac{3}{40}
     """
-    rules = syntax_named(syntax)
+    rules = syntax_named(syntax, width)
     if isinstance(value, RationalFunction):
-        return value.to_string(syntax)
-    if isinstance(value, Fraction | int):
+        return value.to_string(syntax, width=width)
+    if isinstance(value, Fraction | Integral):
         below = [digits(value.denominator)] if value.denominator != 1 else []
-        return "-" * (value < 0) + rules.fraction([digits(abs(value.numerator))], below)
+        return rules.fraction([digits(abs(value.numerator))], below, value < 0)
     text = repr(float(value))
     mantissa, _, exponent = text.partition("e")
     if exponent and syntax == "latex":
@@ -233,8 +281,12 @@ def format_value(value: Value | int, syntax: str = "python") -> str:
     return text
 
 
-def shown_latex(value: Value) -> str:
-    """Write a value in LaTeX for a notebook, where one that would fill the page is described."""
+@wide_floats
+def notebook_latex(value: Value) -> str:
+    """Write a value for a notebook. One that would fill the page is rounded or described."""
     if isinstance(value, RationalFunction):
         return value._repr_latex_().strip("$")
-    return format_value(value, "latex")
+    if isinstance(value, Fraction) and bit_size(value) > _SHOWN_FRACTION_BITS:
+        mantissa, _, exponent = f"{as_decimal(value):.15e}".partition("e")
+        return rf"\approx {mantissa} \times 10^{{{int(exponent)}}}"
+    return in_display_style(format_value(value, "latex"))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
-from typing import NamedTuple
+from typing import NamedTuple, SupportsInt
 
 from flint import fmpq, fmpz
 
@@ -27,24 +28,27 @@ class LongFraction(Fraction):
     def __repr__(self) -> str:
         return f"Fraction({digits(self.numerator)}, {digits(self.denominator)})"
 
-    def __reduce__(self) -> tuple[type[LongFraction], tuple[int, int]]:
-        return LongFraction, (self.numerator, self.denominator)
-
 
 def digits(integer: int) -> str:
     """Write an integer of any length."""
-    return str(fmpz(integer))
+    return str(fmpz(int(integer)))
 
 
-def fraction(top: int, bottom: int) -> Fraction:
-    """Return top/bottom as a `Fraction` that can be printed, however long."""
-    top, bottom = int(top), int(bottom)
+def fraction(numerator: SupportsInt, denominator: SupportsInt) -> Fraction:
+    """Divide two integers, of Python or FLINT, into a `Fraction` that prints however long."""
+    top, bottom = int(numerator), int(denominator)
     if max(top.bit_length(), bottom.bit_length()) <= _PRINTABLE_BITS:
         return Fraction(top, bottom)
     # Python's gcd takes quadratic time and FLINT's does not. `Fraction` takes the two parts of
     # another rational as they are.
     lowest = fmpq(top, bottom)
     return printable(Fraction(_LowestTerms(int(lowest.p), int(lowest.q))))  # type: ignore[call-overload]
+
+
+def decimal_fraction(value: Decimal) -> Fraction:
+    """Return the rational that a finite decimal spells; `Fraction` is slow for a long one."""
+    whole, _, decimals = f"{value:f}".partition(".")
+    return fraction(fmpz(whole + decimals), fmpz(10) ** len(decimals))
 
 
 def printable(value: Fraction) -> Fraction:

@@ -1,6 +1,6 @@
 """t-integers, t-binomials and elementary symmetric polynomials, without subtraction or division.
 
-So they hold at t = 0 and t = 1, over any ring. Where t = p/q, `Ratio` gives the same
+So they hold at t = 0 and t = 1, in every kind. Where t = p/q, `Ratio` gives the same
 quantities with the powers of q cleared, and engines stay among integers or polynomials.
 """
 
@@ -25,10 +25,12 @@ def t_integer(k: int, t: Scalar) -> Scalar:
 
 def t_multinomial(parts: Iterable[int], t: Scalar) -> Scalar:
     """Return [sum of parts]! over the product of the [part]!."""
-    ratio, total, result = Ratio(t, power(t, 0)), 0, power(t, 0)
+    result = power(t, 0)
+    ratio = Ratio(t, result)
+    total = 0
     for part in parts:
         total += part
-        result *= ratio.binomial(total, part)
+        result = result * ratio.binomial(total, part)
     return result
 
 
@@ -56,7 +58,9 @@ class Ratio:
     """The t-analogues at t = p/q, as homogeneous polynomials in p and q; each is kept."""
 
     def __init__(self, p: Scalar, q: Scalar) -> None:
-        self.p, self.q, self.one = p, q, power(q, 0)
+        self.p = p
+        self.q = q
+        self.one = power(q, 0)
         self.integer = cache(partial(_integer, p=p, q=q))
         self.block = cache(self._block)
         self.binomial = cache(self._binomial)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Literal, TypeAlias, TypeVar
 
-from pushtasep.algebra.kinds import Value, shown_latex
+from pushtasep.algebra.kinds import Value, notebook_latex
 
 # What an index runs over. People count the first four from 1, and the others from 0.
 Axis: TypeAlias = Literal["site", "bond", "level", "order", "species", "particles", "distance"]
@@ -49,7 +49,7 @@ class _Table(tuple[_Entry, ...]):
             corner = f"{self.title} at {self.rows}"
             heads = [rf"\text{{{self.columns} }}{_label(self.columns, j)}" for j in range(shown)]
         lines = [
-            [str(_label(self.rows, i)), *map(shown_latex, row[:shown]), *dots]
+            [str(_label(self.rows, i)), *map(notebook_latex, row[:shown]), *dots]
             for i, row in enumerate(grid)
         ]
         if len(self) > len(grid):

@@ -6,11 +6,15 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from itertools import combinations, combinations_with_replacement
+from typing import SupportsIndex, TypeAlias
 
 from pushtasep.algebra.numbers import read_integer
+from pushtasep.algebra.typography import plain_text
 from pushtasep.errors import ModelError, excerpt
+from pushtasep.reading.lists import unboxed
 
-Tableau = tuple[int, ...]  # sorted species: a site, or a carrier
+Tableau: TypeAlias = tuple[int, ...]  # sorted species: a site, or a carrier
+TableauLike: TypeAlias = str | SupportsIndex | Iterable[SupportsIndex]
 
 
 def tableaux(n: int, size: int, *, strict: bool = False) -> Iterator[Tableau]:
@@ -24,7 +28,7 @@ def dimension(n: int, size: int, *, strict: bool = False) -> int:
 
 
 def orders(tableau: Tableau) -> Iterator[Tableau]:
-    """Yield the distinct permutations of a tableau, the set C of `Cex`."""
+    """Yield the distinct permutations of a tableau, the set C of equation (119)."""
     if not tableau:
         yield ()
     for first in sorted(set(tableau)):
@@ -45,10 +49,11 @@ def read_tableau(
     """Read "012", "3 10", a sequence of species, or one species."""
     entries: Iterable[object] = [given]
     if isinstance(given, str):
-        parted = re.search(r"[\s,]", given.strip()) or (n > 9 and size == 1)
-        entries = given.replace(",", " ").split() if parted else given.strip()
-    elif isinstance(given, Iterable):
-        entries = given
+        text = plain_text(given).strip()
+        is_parted = re.search(r"[\s,]", text) or (n > 9 and size == 1)
+        entries = text.replace(",", " ").split() if is_parted else text
+    elif isinstance(plain := unboxed(given), Iterable):
+        entries = plain
     tableau = tuple(sorted(read_integer(h, f"a species of {what}", 0) for h in entries))
     if tableau and tableau[-1] > n:
         problem = f"has a species above n = {n}"

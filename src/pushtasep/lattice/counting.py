@@ -8,18 +8,33 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import accumulate, pairwise, product
-from typing import Any
+from operator import mul
+from typing import NamedTuple
 
-from flint import fmpq_mpoly_ctx, fmpz, fmpz_poly
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_poly
 
 Counts = tuple[int, ...]
+
+# The measured seconds of one step of each way to count.
+_MULTINOMIAL_STEP = 2e-7
+_TWO_SITE_STEP = 1e-7
+_INCLUSION_STEP = 2e-6
+_RECURRENCE_STEP = 6e-7
+_POWER_SUM_STEP = 2e-7
+
+
+class _Method(NamedTuple):
+    log_seconds: float
+    run: Callable[[Counts, int], int]
 
 
 def bounded_compositions(total: int, bounds: Sequence[int]) -> Iterator[Counts]:
     """Yield the tuples below `bounds` that sum to `total`, in falling lexicographic order."""
-    parts, start, spare = [0] * len(bounds), 0, total
+    parts = [0] * len(bounds)
+    start = 0
+    spare = total
     while True:
         for i in range(start, len(bounds)):
             parts[i] = min(bounds[i], spare)
@@ -31,7 +46,8 @@ def bounded_compositions(total: int, bounds: Sequence[int]) -> Iterator[Counts]:
         for i in reversed(range(len(bounds))):
             if parts[i] and room > spare:
                 parts[i] -= 1
-                start, spare = i + 1, spare + 1
+                start = i + 1
+                spare += 1
                 break
             spare += parts[i]
             room += bounds[i]
@@ -41,12 +57,12 @@ def bounded_compositions(total: int, bounds: Sequence[int]) -> Iterator[Counts]:
 
 def count_states(m: Sequence[int], capacity: int) -> int:
     """Count the ways to deal the multiset `m` into sites of `capacity` particles."""
-    return _count(_essence(m), capacity)
+    return _count(_present_counts(m), capacity)
 
 
 def counting_seconds(m: Sequence[int], capacity: int) -> float:
     """Estimate the time that `count_states` takes."""
-    return math.exp(min(_method(_essence(m), capacity)[0], 700))
+    return math.exp(min(_method(_present_counts(m), capacity).log_seconds, 700))
 
 
 def log10_at_least(m: Sequence[int], capacity: int) -> float:
@@ -73,7 +89,7 @@ def log10_at_least(m: Sequence[int], capacity: int) -> float:
 
 def log10_at_most(m: Sequence[int], capacity: int) -> float:
     """Bound the logarithm of the count from above: all sites but the last are free."""
-    contents = _log_multinomial([capacity, len(_essence(m)) - 1])
+    contents = _log_multinomial([capacity, len(_present_counts(m)) - 1])
     return min(_log_multinomial(m), (sum(m) // capacity - 1) * contents) / math.log(10)
 
 
@@ -81,35 +97,38 @@ def _log_multinomial(parts: Sequence[int]) -> float:
     return math.lgamma(sum(parts) + 1) - sum(math.lgamma(part + 1) for part in parts)
 
 
-def _essence(m: Sequence[int]) -> Counts:
+def _present_counts(m: Sequence[int]) -> Counts:
+    """Drop absent species and sort the rest, which changes no count."""
     return tuple(sorted(filter(None, m)))
 
 
 @lru_cache(maxsize=2**16)
 def _count(m: Counts, capacity: int) -> int:
-    return _method(m, capacity)[1](m, capacity)
+    return _method(m, capacity).run(m, capacity)
 
 
-def _method(m: Counts, l: int) -> tuple[float, Callable[[Counts, int], int]]:
-    """Choose the quickest way to count, and give the logarithm of its time in seconds."""
+def _method(m: Counts, l: int) -> _Method:
+    """Choose the quickest way to count."""
     slots = sum(m)
     if len(m) <= 1 or slots <= l:
-        return -20.0, lambda m, l: 1
+        return _Method(-math.inf, lambda m, l: 1)
     others = slots - m[-1]
     long_numbers = math.log1p(others * math.log(len(m)) / 2000)
     if l == 1:
-        return math.log(2e-7 * others) + long_numbers / 3, _multinomial
+        return _Method(math.log(_MULTINOMIAL_STEP * others) + long_numbers / 3, _multinomial)
     if slots == 2 * l:
-        return math.log(1e-7 * slots * len(m)), _two_sites
+        return _Method(math.log(_TWO_SITE_STEP * slots * len(m)), _two_sites)
     if len(m) == 2:
-        return math.log(2e-6 * (1 + m[0] / l)) + long_numbers, _one_species
+        return _Method(math.log(_INCLUSION_STEP * (1 + m[0] / l)) + long_numbers, _one_species)
     box = sum(math.log(count + 1) for count in m[:-1])
     site = min(box, math.lgamma(l + len(m)) - math.lgamma(l + 1) - math.lgamma(len(m)))
     terms = sum(math.log1p(slots // k) for k in range(2, min(l, m[-1], 100) + 1))
     return min(
-        (math.log(6e-7) + box + site + long_numbers, _by_recurrence),
-        (math.log(2e-7 * (m[-1] + len(m))) + terms + long_numbers, _by_power_sums),
-        key=lambda choice: choice[0],
+        _Method(math.log(_RECURRENCE_STEP) + box + site + long_numbers, _by_recurrence),
+        _Method(
+            math.log(_POWER_SUM_STEP * (m[-1] + len(m))) + terms + long_numbers, _by_power_sums
+        ),
+        key=lambda method: method.log_seconds,
     )
 
 
@@ -121,23 +140,24 @@ def _multinomial(m: Counts, l: int) -> int:
 
 
 def _two_sites(m: Counts, l: int) -> int:
-    first_site: Any = math.prod(fmpz_poly([1] * (count + 1)) for count in m)
+    first_site = reduce(mul, (fmpz_poly([1] * (count + 1)) for count in m))
     return int(first_site[l])
 
 
 def _one_species(m: Counts, l: int) -> int:
     """Include and exclude the sites that hold too many of the rarer species."""
-    sites, k = sum(m) // l, m[0]
+    sites = sum(m) // l
     terms = (
         (-1) ** i * fmpz.bin_uiui(sites, i) * fmpz.bin_uiui(left + sites - 1, left)
-        for i, left in enumerate(range(k, -1, -l - 1))
+        for i, left in enumerate(range(m[0], -1, -l - 1))
     )
     return int(sum(terms))
 
 
 def _by_recurrence(m: Counts, l: int) -> int:
     """For few species: g = h^L obeys h Dg = L g Dh, with D the degree operator (Miller)."""
-    sites, box = sum(m) // l, m[:-1]  # the commonest species fills what the others leave
+    sites = sum(m) // l
+    box = m[:-1]  # the commonest species fills what the others leave
     steps = [(a, k) for k in range(1, min(l, sum(box)) + 1) for a in bounded_compositions(k, box)]
     g: dict[Counts, int] = {}
     for b in product(*(range(count + 1) for count in box)):
@@ -151,9 +171,10 @@ def _by_recurrence(m: Counts, l: int) -> int:
 
 def _by_power_sums(m: Counts, l: int) -> int:
     """For small sites: the Hall product of h_l^L and h_m, in power sums with p_1 set to 1."""
-    longest, slots = max(2, min(l, m[-1])), sum(m)
+    longest = max(2, min(l, m[-1]))
+    slots = sum(m)
     rows = _complete(l, longest) ** (slots // l)
-    columns: Any = math.prod(_complete(count, longest) ** r for count, r in Counter(m).items())
+    columns = reduce(mul, (_complete(count, longest) ** r for count, r in Counter(m).items()))
     total = 0
     for powers, value in columns.terms():
         ones = slots - sum(k * power for k, power in enumerate(powers, 2))
@@ -163,10 +184,11 @@ def _by_power_sums(m: Counts, l: int) -> int:
 
 
 @lru_cache(maxsize=1024)
-def _complete(degree: int, longest: int) -> Any:
+def _complete(degree: int, longest: int) -> fmpq_mpoly:
     """Return h_degree in p_2, ..., p_longest, by Newton's identity."""
     context = fmpq_mpoly_ctx.get(("p", longest - 1), "lex")
-    p, recent = (1, *context.gens()), [context.constant(1)]
+    p = (1, *context.gens())
+    recent = [context.constant(1)]  # h_(k-1), h_(k-2), ...
     for k in range(1, degree + 1):
         recent = [sum(a * b for a, b in zip(p, recent, strict=False)) / k, *recent[: longest - 1]]
     return recent[0]

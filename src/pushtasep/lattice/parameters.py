@@ -6,8 +6,9 @@ from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, TypedDict, cast
 
+from pushtasep.algebra.arguments import says_symbolic
 from pushtasep.algebra.cleared import Cleared
 from pushtasep.algebra.kinds import (
     Kind,
@@ -34,6 +35,16 @@ if TYPE_CHECKING:
 
 _MOST_SYMBOLS = 2000
 _BYTES_OF_A_FLOAT_OBJECT = 32  # with the reference to it
+
+
+class ModelRecord(TypedDict):
+    """A model as plain data. Exact values are text, and one x stands for all sites."""
+
+    m: list[int]
+    capacity: int
+    t: str | float
+    x: str | list[str | float]
+    kind: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +82,9 @@ class Parameters:
         if x is not None and rates is not None:
             raise ModelError("give x or rates, not both: the rates are the 1/x_j")
         value = read_t(t)
-        if _says_symbolic(rates):
+        if says_symbolic(rates):
             raise ModelError('the symbols are the x_j, not the rates 1/x_j: give x = "symbolic"')
-        if _says_symbolic(x):
+        if says_symbolic(x):
             return cls(sector, as_function(value), None)
         if rates is None:
             kind, sites = read_sites_x(1 if x is None else x, "x", sector.length, value)
@@ -169,7 +180,7 @@ class Parameters:
             return self.given_x
         return FloatSites(array("d", (as_float(value, "x") for value in self.given_x or ())))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> ModelRecord:
         """Describe the model for JSON, exact values as strings; `from_dict` reads it back."""
         return {
             "m": list(self.sector.m),
@@ -180,14 +191,14 @@ class Parameters:
         }
 
     @classmethod
-    def from_dict(cls, described: Mapping[str, Any]) -> Parameters:
+    def from_dict(cls, described: ModelRecord) -> Parameters:
         """Rebuild the parameters that `to_dict` described."""
+        sector = Sector(described["m"], described["capacity"])
         t, x = described["t"], described["x"]
-        if described["kind"] == Kind.SYMBOLIC:
-            t = RationalFunction(t)
-            if not _says_symbolic(x):
-                x = [RationalFunction(value) for value in x]
-        return cls.read(Sector(described["m"], described["capacity"]), t, x)
+        if described["kind"] != Kind.SYMBOLIC:
+            return cls.read(sector, t, x)
+        functions = x if says_symbolic(x) else [RationalFunction(value) for value in x]
+        return cls.read(sector, RationalFunction(t), functions)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Parameters):
@@ -215,17 +226,13 @@ class Parameters:
 
 def read_t(t: Number | None) -> Reading:
     """Read t, which is the symbol t when omitted."""
-    if t is None or _says_symbolic(t):
+    if t is None or says_symbolic(t):
         return symbol("t")
     value = read_number(t, "t", "t")
     number = numeric_value(value)
     if number is not None and number < 0:
         raise ModelError(f"t = {quoted_number(number)} is negative: the process needs t >= 0")
     return value
-
-
-def _says_symbolic(given: Numbers | None) -> bool:
-    return isinstance(given, str) and given.strip().lower() == "symbolic"
 
 
 def _plain(value: Scalar) -> str | float:

@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate
-from typing import Any, overload
+from typing import cast, overload
 
+from pushtasep.algebra.kinds import Number, Numbers
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import MissingStateError, ModelError, TooLargeError, excerpt
 from pushtasep.lattice.counting import (
@@ -34,6 +35,8 @@ from pushtasep.limits import (
 from pushtasep.reading.lists import read_list
 
 _MOST_SLOTS = 10**15
+_KEPT_CONTENTS = 4096  # a list of a site's contents is cached if it is at most this long,
+_KEPT_SLOTS = 12  # or is drawn from at most so many particles
 _LARGE_RINGS = "`sample`, `simulate` and `density` need no list of states."
 
 
@@ -41,8 +44,27 @@ _LARGE_RINGS = "`sample`, `simulate` and `density` need no list of states."
 class Sector(Sequence[State]):
     """The states with m[h] particles of species h, as a lazy sequence in lexicographic order.
 
-    Counting, ranking and unranking do not build it, so they work on sectors of any size.
+    It has `len`, ``[i]``, slices, ``in``, iteration and `index`. Only iteration and slices go
+    through the states, so the others work on sectors of any size.
 
+    Parameters
+    ----------
+    m
+        The numbers (m_0, ..., m_n) of particles of each species; m_0 >= 1 counts the holes.
+    capacity
+        The number l of particles at each site, holes included. It must divide sum(m).
+
+    Raises
+    ------
+    ModelError
+        If `m` or `capacity` breaks these rules.
+
+    See Also
+    --------
+    PushTASEP.states : The sector of a model.
+
+    Examples
+    --------
     >>> states = Sector((2, 3, 1), capacity=2)
     >>> len(states), states[0], states.index("12,01,01")
     (15, State('00,11,12'), 13)
@@ -53,7 +75,7 @@ class Sector(Sequence[State]):
     m: Counts
     capacity: int
 
-    def __init__(self, m: Any, capacity: Any = 1) -> None:
+    def __init__(self, m: Numbers, capacity: Number = 1) -> None:
         counts = tuple(read_integer(c, f"m_{h}", 0) for h, c in enumerate(read_list(m, "m")))
         l = read_integer(capacity, "capacity", 1)
         if len(counts) < 2:
@@ -97,25 +119,54 @@ class Sector(Sequence[State]):
     def size(self) -> int:
         """The number of states; unlike `len`, it may pass 2**63."""
         seconds = counting_seconds(self.m, self.capacity)
-        require_seconds(seconds, f"counting the states of {self} ({_bound(self)})")
+        require_seconds(seconds, f"counting the states of {self} ({_size_in_words(self)})")
         return count_states(self.m, self.capacity)
 
     def index(self, state: StateLike, start: int = 0, stop: int | None = None) -> int:
-        """Return the position of a state, given in any form.
+        """Return the position of a state, which indexes matrices and arrays.
 
+        It takes about L counts of smaller sectors, and lists no states.
+
+        Parameters
+        ----------
+        state
+            A state in any form.
+        start, stop
+            The positions to consider, as for a list.
+
+        Returns
+        -------
+        int
+            The position, from 0.
+
+        Raises
+        ------
+        ModelError
+            If the state is not in the sector, or not between `start` and `stop`.
+
+        See Also
+        --------
+        size : The number of positions.
+
+        Examples
+        --------
         >>> Sector((64, 1, 1)).index([2, 1] + [0] * 64)
         4289
         """
-        sites, size = member(self, state).sites, self.size
-        rank, left = 0, self.m
+        sites = member(self, state).sites
+        allowed = range(self.size)[start:stop]
+        rank = 0
+        left = self.m
         for site in sites:
             for content, rest in _contents(left, self.capacity):
                 if content == site:
                     left = rest
                     break
                 rank += count_states(rest, self.capacity)
-        if rank not in range(size)[start:stop]:
-            raise MissingStateError(f"the state is at position {rank}, outside the range given")
+        if rank not in allowed:
+            raise MissingStateError(
+                f"the state is at position {excerpt(rank)}, outside the range given"
+            )
         return rank
 
     @overload
@@ -132,7 +183,9 @@ class Sector(Sequence[State]):
         if not -self.size <= rank < self.size:
             raise IndexError(f"{self} has {roughly(self.size)} states")
         require_memory(16 * self.slots, "one state")
-        rank, left, sites = rank % self.size, self.m, []
+        rank %= self.size
+        left = self.m
+        sites = []
         for _ in range(self.length):
             for content, rest in _contents(left, self.capacity):
                 if rank == 0 or rank < (count := count_states(rest, self.capacity)):
@@ -149,12 +202,32 @@ class Sector(Sequence[State]):
     def __len__(self) -> int:
         if log10_at_least(self.m, self.capacity) > 19 or self.size > sys.maxsize:
             raise TooLargeError(
-                f"{self} has {_bound(self)}, too many for len() or a list: use `.size`"
+                f"{self} has {_size_in_words(self)}, too many for len() or a list: use `.size`"
             )
         return self.size
 
     def count(self, state: StateLike) -> int:
-        """Return 1 for a state of the sector, else 0."""
+        """Count the occurrences of a state, as a list does.
+
+        Parameters
+        ----------
+        state
+            A state in any form.
+
+        Returns
+        -------
+        int
+            1 for a state of the sector, else 0.
+
+        See Also
+        --------
+        index : Its position.
+
+        Examples
+        --------
+        >>> Sector((2, 1)).count("0,1,0")
+        1
+        """
         return int(state in self)
 
     def __bool__(self) -> bool:
@@ -162,7 +235,7 @@ class Sector(Sequence[State]):
 
     def __contains__(self, state: object) -> bool:
         try:
-            member(self, state)
+            member(self, cast(StateLike, state))
         except ModelError:
             return False
         return True
@@ -207,7 +280,7 @@ def is_listable(sector: Sector) -> bool:
 def require_listable(sector: Sector, advice: str = _LARGE_RINGS) -> int:
     """Return the number of states, or refuse a sector past the limit."""
     if not is_listable(sector):
-        raise refusal("states", f"{sector} has {_bound(sector)}", advice)
+        raise refusal("states", f"{sector} has {_size_in_words(sector)}", advice)
     return sector.size
 
 
@@ -230,7 +303,7 @@ def site_tuples(m: Counts, capacity: int) -> Iterator[Sites]:
 
 def _contents(left: Counts, capacity: int) -> Iterator[tuple[tuple[int, ...], Counts]]:
     """Yield, in order, each site that can be drawn from `left`, with what then remains."""
-    if (capacity + 1) ** (len(left) - 1) <= 4096 or sum(left) <= 12:
+    if (capacity + 1) ** (len(left) - 1) <= _KEPT_CONTENTS or sum(left) <= _KEPT_SLOTS:
         return iter(_few_contents(left, capacity))
     return _each_content(left, capacity)
 
@@ -246,10 +319,10 @@ def _few_contents(left: Counts, capacity: int) -> list[tuple[tuple[int, ...], Co
     return list(_each_content(left, capacity))
 
 
-def _bound(sector: Sector) -> str:
+def _size_in_words(sector: Sector) -> str:
     if counting_seconds(sector.m, sector.capacity) < 0.2:
         size = count_states(sector.m, sector.capacity)
-        return f"{'about ' * (size >= 1e12)}{roughly(size)} states"
+        return f"{roughly(size)} states" if size < 1e12 else f"about {roughly(size)} states"
     low, high = (bound(sector.m, sector.capacity) for bound in (log10_at_least, log10_at_most))
     if high < low + 1:
         return f"about {power_of_ten(low)} states"

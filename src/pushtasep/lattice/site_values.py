@@ -77,6 +77,7 @@ def read_sites_x(given: Numbers, name: str, length: int, t: Scalar) -> tuple[Kin
 
     Return the kind that they choose with t, and the x in that kind: one, if they are all equal.
     """
+    _require_site_order(given, name)
     if (floats := _from_array(given, name, length, t)) is not None:
         return Kind.FLOAT, floats
     entries: Sequence[Number]
@@ -92,6 +93,18 @@ def read_sites_x(given: Numbers, name: str, length: int, t: Scalar) -> tuple[Kin
     plain = _from_plain_numbers(entries, name, t)
     kind, x = plain or _read_each(entries, range(1, len(entries) + 1), name, len(entries), t)
     return kind, _packed(kind, x)
+
+
+def _require_site_order(given: Numbers, name: str) -> None:
+    """Refuse a pandas Series or an xarray whose labels number the sites in another order."""
+    index = getattr(given, "indexes", {}).get("site", getattr(given, "index", None))
+    if index is None or getattr(index, "is_monotonic_increasing", True):
+        return
+    if index.dtype.kind in "iu" and index.is_unique and index.max() - index.min() < len(index):
+        raise ModelError(
+            f"the labels of {name} number the sites out of order: sort by them, or give "
+            ".to_numpy() to take the values as they stand"
+        )
 
 
 def _require_count(count: int, given: Numbers, name: str, length: int) -> None:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import total_ordering
-from typing import Any, SupportsIndex, TypeAlias
+from typing import SupportsIndex, TypeAlias, TypeGuard
 
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.state_text import Sites, read_rows, read_sites, write_sites
 from pushtasep.limits import require_memory
+from pushtasep.reading.lists import unboxed
 
 # A State, its text, or its sites: each a sequence of species, one species, or text.
 StateLike: TypeAlias = str | Iterable[Iterable[SupportsIndex] | SupportsIndex | str]
@@ -21,9 +22,28 @@ _SHOWN_SITES = 40
 class State:
     """The species at every site of the ring: immutable, hashable, ordered lexicographically.
 
-    Give it text in tableau form, or nested sequences; a site's particles may come in any
-    order. It is a sequence of sites, counted from 0, each a sorted tuple.
+    It is a sequence of sites, counted from 0, each a sorted tuple of species. `str` gives the
+    tableau form, which reads back.
 
+    Parameters
+    ----------
+    state
+        Text in tableau form, such as "12,00,01" for three sites of capacity 2; or nested
+        sequences, or an array (site, slot). A site's particles may come in any order. With a
+        species above 9, spaces part them: "3 10,0 0".
+
+    Raises
+    ------
+    ModelError
+        If the text could mean two states, or the sites differ in capacity.
+
+    See Also
+    --------
+    from_multiplicities : Give the number of each species at each site instead.
+    Sector : All the states with given numbers of each species.
+
+    Examples
+    --------
     >>> state = State("|21, 00, 01>")
     >>> print(state)
     12,00,01
@@ -40,9 +60,30 @@ class State:
         self._sites = state._sites if isinstance(state, State) else _checked(_rows(state))
 
     @classmethod
-    def from_multiplicities(cls, rows: Any) -> State:
-        """Build a state from the number of each species at each site, as sequences or text.
+    def from_multiplicities(cls, rows: str | Iterable[Iterable[SupportsIndex]]) -> State:
+        """Build a state from the number of each species at each site.
 
+        Parameters
+        ----------
+        rows
+            For each site, the numbers of its 0s, 1s and so on; as sequences or as text.
+
+        Returns
+        -------
+        State
+            The state with that multiplicity form.
+
+        Raises
+        ------
+        ModelError
+            If the rows differ in length or in their sums.
+
+        See Also
+        --------
+        multiplicities : The way back.
+
+        Examples
+        --------
         >>> State.from_multiplicities("|(0,1,1), (2,0,0), (1,1,0)>")
         State('12,00,01')
         """
@@ -74,18 +115,56 @@ class State:
         return tuple(counts)
 
     def multiplicities(self, n: int | None = None) -> Sites:
-        """Return the multiplicity form: for each site, the number of each species 0..n.
+        """Return the multiplicity form.
 
+        Parameters
+        ----------
+        n
+            The strongest species to count. Default: the strongest present.
+
+        Returns
+        -------
+        tuple of tuples
+            For each site, the number of each species 0..n.
+
+        Raises
+        ------
+        ModelError
+            If a species above `n` is present.
+
+        See Also
+        --------
+        from_multiplicities : The way back.
+
+        Examples
+        --------
         >>> State("12,00,01").multiplicities()
         ((0, 1, 1), (2, 0, 0), (1, 1, 0))
         """
         strongest = max(site[-1] for site in self._sites)
-        n = len(self.m) - 1 if n is None else read_integer(n, "n", strongest)
-        return tuple(tuple(map(site.count, range(n + 1))) for site in self._sites)
+        species = len(self.m) if n is None else read_integer(n, "n", strongest) + 1
+        require_memory(8 * species * len(self), "the multiplicity form")
+        return tuple(tuple(map(site.count, range(species))) for site in self._sites)
 
     def rotated(self, steps: int = 1) -> State:
-        """Move every site's content `steps` sites clockwise.
+        """Move every site's content clockwise, towards the higher sites.
 
+        Parameters
+        ----------
+        steps
+            By how many sites; it may be negative.
+
+        Returns
+        -------
+        State
+            The rotated state.
+
+        See Also
+        --------
+        sites : The contents, for other rearrangements.
+
+        Examples
+        --------
         >>> State("12,00,01").rotated()
         State('01,12,00')
         """
@@ -110,7 +189,7 @@ class State:
     def __hash__(self) -> int:
         return hash(self._sites)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[State], tuple[Sites]]:
         return State, (self._sites,)
 
     def __str__(self) -> str:
@@ -121,6 +200,10 @@ class State:
 
     def _repr_latex_(self) -> str:
         return f"${latex_ket(self, _SHOWN_SITES)}$"
+
+    def _latex(self, printer: object) -> str:
+        """Answer ``sympy.latex``."""
+        return latex_ket(self)
 
 
 def latex_ket(state: State, most_sites: int | None = None) -> str:
@@ -144,30 +227,31 @@ def read_state(state: StateLike, capacity: int | None) -> State:
     return State(read_sites(state, capacity) if isinstance(state, str) else state)
 
 
-def _is_sequence(value: object) -> bool:
+def _is_sequence(value: object) -> TypeGuard[Iterable[object]]:
     return isinstance(value, Iterable) and not isinstance(value, Mapping | Set | bytes)
 
 
-def _rows(state: Any) -> Sites:
+def _rows(state: object) -> Sites:
     if isinstance(state, str):
         return read_sites(state)
-    if getattr(state, "dims", None) == ("slot", "site"):  # from xarray
-        state = state.T
-    sites = state.values if hasattr(state, "dims") else state
-    sites = sites.tolist() if hasattr(sites, "tolist") else sites
-    if not _is_sequence(sites):
+    given = unboxed(state)
+    if not _is_sequence(given):
         raise ModelError(
             f'the state {excerpt(state)} is neither text such as "12,00,01" nor a sequence of sites'
         )
-    sites = list(sites)
+    sites = list(given)
     if sites and all(isinstance(site, str) for site in sites):
-        return read_sites(",".join(sites))
+        return read_sites(",".join(map(str, sites)))
+    rows = tuple(map(_species, sites))
+    if getattr(state, "dims", None) == ("slot", "site"):  # from xarray
+        return tuple(zip(*rows, strict=True))
+    return rows
+
+
+def _species(site: object) -> tuple[int, ...]:
+    particles = site if _is_sequence(site) else [site]
     return tuple(
-        tuple(
-            h if type(h) is int and h >= 0 else read_integer(h, "a species", 0)
-            for h in (site if _is_sequence(site) else [site])
-        )
-        for site in sites
+        h if type(h) is int and h >= 0 else read_integer(h, "a species", 0) for h in particles
     )
 
 

@@ -5,9 +5,17 @@ from __future__ import annotations
 import html
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias, cast, overload
 
-from pushtasep.algebra.kinds import Value, format_value
+from pushtasep.algebra.kinds import (
+    Number,
+    Value,
+    format_value,
+    nearest_float,
+    notebook_latex,
+    substituted,
+    symbols_in,
+)
 from pushtasep.algebra.rational_function import RationalFunction, term_count
 from pushtasep.errors import MissingStateError, ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
@@ -15,20 +23,31 @@ from pushtasep.lattice.sector import Sector, member
 from pushtasep.lattice.state import State, StateLike
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
+    import numpy as np
+    import pandas
+    from numpy.typing import DTypeLike, NDArray
 
-Home = Parameters | Sector
+    from pushtasep.arrays import Floats
+
+Home: TypeAlias = Parameters | Sector
 
 _SHOWN_ROWS = 20
 _SHOWN_WIDTH = 200
+_SHOWN_TERMS = 2000
 
 
-class StateMap(Mapping[State, Any]):
+class StateMap(Mapping[State, Value]):
     """An immutable mapping from states of one sector to values, in lexicographic order.
 
     A key may be a state in any form. The stationary law, the weights and the transitions out
     of a state are all of this type.
 
+    See Also
+    --------
+    PushTASEP.stationary, PushTASEP.weights, PushTASEP.transitions : Where one comes from.
+
+    Examples
+    --------
     >>> from pushtasep import PushTASEP
     >>> law = PushTASEP((1, 1), t=1, x=(1, 3)).stationary()
     >>> law
@@ -40,10 +59,16 @@ class StateMap(Mapping[State, Any]):
     """
 
     def __init__(
-        self, home: Home, values: Any, name: str, states: Sequence[State] | None = None
+        self,
+        home: Home,
+        values: Sequence[Value] | Floats,
+        name: str,
+        states: Sequence[State] | None = None,
     ) -> None:
         # Without `states` it covers the sector, whose states are then never stored.
-        self._home, self._values, self._name = home, values, name
+        self._home = home
+        self._values = values
+        self._name = name
         self._sector = home if isinstance(home, Sector) else home.sector
         self._positions = None if states is None else {s: i for i, s in enumerate(states)}
 
@@ -52,46 +77,137 @@ class StateMap(Mapping[State, Any]):
         """What the values are: "probability", "weight", "rate" and so on."""
         return self._name
 
-    def values(self) -> Any:
-        """Return the values, in the order of the states."""
-        return self._values.tolist() if hasattr(self._values, "tolist") else list(self._values)
+    def values(self) -> list[Value]:  # type: ignore[override]
+        """Return the values.
 
-    def items(self) -> Any:
-        """Return the pairs of state and value, in order."""
+        Returns
+        -------
+        list
+            The values in the order of the states.
+
+        See Also
+        --------
+        to_numpy : The same as an array.
+
+        Examples
+        --------
+        >>> from pushtasep import PushTASEP
+        >>> PushTASEP((1, 1), t=1, x=(1, 3)).stationary().values()
+        [Fraction(3, 4), Fraction(1, 4)]
+        """
+        return list(self._values) if isinstance(self._values, Sequence) else self._values.tolist()
+
+    def items(self) -> ItemsView[State, Value]:
+        """Return the pairs of state and value; this is far quicker than looking each state up.
+
+        Returns
+        -------
+        ItemsView
+            The pairs in the order of the states.
+
+        See Also
+        --------
+        to_pandas : The same as a Series.
+
+        Examples
+        --------
+        >>> from pushtasep import PushTASEP
+        >>> law = PushTASEP((1, 1), t=1, x=(1, 3)).stationary()
+        >>> max(law.items(), key=lambda pair: pair[1])
+        (State('0,1'), Fraction(3, 4))
+        """
         return _Items(self)
 
-    def subs(self, **values: object) -> StateMap:
-        """Substitute in every value, as `RationalFunction.subs` does.
+    def subs(self, **values: Number) -> StateMap:
+        """Substitute in every value.
 
+        Parameters
+        ----------
+        **values
+            What each symbol becomes, as for `RationalFunction.subs`.
+
+        Returns
+        -------
+        StateMap
+            Its values are fractions once no symbol is left in any of them.
+
+        Raises
+        ------
+        ModelError
+            At a pole of a value.
+
+        See Also
+        --------
+        to_numpy : Round the result to floats.
+
+        Examples
+        --------
         >>> from pushtasep import PushTASEP
         >>> PushTASEP((2, 2), capacity=2).stationary().subs(t=1)["01,01"]
         Fraction(2, 3)
         """
-        new: list[Any] = [RationalFunction(value).subs(**values) for value in self.values()]
-        if any(isinstance(value, RationalFunction) for value in new):
-            new = list(map(RationalFunction, new))
         states = None if self._positions is None else list(self._positions)
-        return StateMap(self._sector, new, self._name, states)
+        return StateMap(self._sector, substituted(self.values(), values), self._name, states)
 
-    def to_numpy(self, dtype: Any = float) -> NDArray[Any]:
-        """Return the values as an array of floats; ``dtype=object`` keeps them exact.
+    @overload
+    def to_numpy(self, dtype: type[float] = ...) -> Floats: ...
+    @overload
+    def to_numpy(self, dtype: DTypeLike) -> NDArray[np.generic]: ...
+    def to_numpy(self, dtype: DTypeLike = float) -> NDArray[np.generic]:
+        """Return the values as a new array, in the order of the states.
 
+        Parameters
+        ----------
+        dtype
+            ``object`` keeps exact values exact. Values with symbols always come as objects.
+
+        Returns
+        -------
+        numpy.ndarray
+            One value for each state.
+
+        Raises
+        ------
+        ModelError
+            If an exact value is too large for a float.
+
+        See Also
+        --------
+        to_pandas : The values with their states.
+
+        Examples
+        --------
         >>> from pushtasep import PushTASEP
         >>> PushTASEP((1, 1), t=1, x=(1, 3)).stationary().to_numpy()
         array([0.75, 0.25])
         """
         import numpy as np
 
-        if dtype is not object and any(getattr(v, "symbols", ()) for v in self._values[:1000]):
-            dtype = object  # symbols have no float
-        return np.array(self._values, dtype=dtype)
+        if isinstance(self._values, np.ndarray):
+            return np.array(self._values, dtype)
+        if np.dtype(dtype) == object or symbols_in(self._values):
+            return np.array(self._values, object)
+        return np.array([nearest_float(value, f"a {self._name}") for value in self._values], dtype)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(
+        self, dtype: DTypeLike | None = None, copy: bool | None = None
+    ) -> NDArray[np.generic]:
         return self.to_numpy(dtype or float)
 
-    def to_pandas(self) -> Any:
-        """Return a pandas Series, indexed by the text of the states; exact values stay exact.
+    def to_pandas(self) -> pandas.Series:
+        """Return the values with their states, for pandas. Exact values stay exact.
 
+        Returns
+        -------
+        pandas.Series
+            Indexed by the text of the states.
+
+        See Also
+        --------
+        to_numpy : The values alone.
+
+        Examples
+        --------
         >>> from pushtasep import PushTASEP
         >>> PushTASEP((1, 1), t=1, x=(1, 3)).stationary().to_pandas()["0,1"]
         Fraction(3, 4)
@@ -101,7 +217,7 @@ class StateMap(Mapping[State, Any]):
         index = pandas.Index([str(state) for state in self], name="state")
         return pandas.Series(self.values(), index=index, name=self._name)
 
-    def __getitem__(self, state: StateLike) -> Any:
+    def __getitem__(self, state: StateLike) -> Value:
         if self._positions is None:
             position = self._sector.index(state)
         elif (found := self._positions.get(key := member(self._sector, state))) is None:
@@ -113,7 +229,7 @@ class StateMap(Mapping[State, Any]):
 
     def __contains__(self, state: object) -> bool:
         try:
-            self[state]
+            self[cast(StateLike, state)]
         except ModelError:
             return False
         return True
@@ -132,8 +248,8 @@ class StateMap(Mapping[State, Any]):
 
     def _repr_html_(self) -> str:
         def cell(value: Value) -> str:
-            latex = getattr(value, "_repr_latex_", None)
-            return html.escape(latex() if latex else _short(value))
+            is_typeset = isinstance(value, RationalFunction) or len(_short(value)) > _SHOWN_WIDTH
+            return html.escape(f"${notebook_latex(value)}$" if is_typeset else _short(value))
 
         rows = "".join(f"<tr><td>{s}</td><td>{cell(v)}</td></tr>" for s, v in self._head())
         rest = "".join(f'<tr><td colspan="2">{line}</td></tr>' for line in self._rest())
@@ -150,12 +266,12 @@ class StateMap(Mapping[State, Any]):
         return [f"... and {more:,} more states"] if more > 0 else []
 
 
-class _Items(ItemsView[State, Any]):
+class _Items(ItemsView[State, Value]):
     """Pairs that come in step, with no ranking of each state."""
 
     _mapping: StateMap
 
-    def __iter__(self) -> Iterator[tuple[State, Any]]:
+    def __iter__(self) -> Iterator[tuple[State, Value]]:
         return zip(self._mapping, self._mapping.values(), strict=True)
 
 
@@ -171,7 +287,7 @@ def origin(mapping: StateMap) -> Home:
 
 
 def _short(value: Value) -> str:
-    if isinstance(value, RationalFunction) and term_count(value) > 2000:
+    if isinstance(value, RationalFunction) and term_count(value) > _SHOWN_TERMS:
         return f"<a function with {term_count(value):,} terms>"
     return _cut(format_value(value))
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 
+from pushtasep.algebra.typography import plain_text
 from pushtasep.errors import ModelError, excerpt
 
 Sites = tuple[tuple[int, ...], ...]
 
-_LATEX = re.compile(r"\\(?:left|right|big|Big)(?![a-z])|\\[,;:! ]|[$~\ufeff]")
+_LATEX = re.compile(r"\\(?:left|right|big|Big)(?![a-z])|\\[,;:! ]|[$~]")
 _KET = re.compile(r"(?:\||\\[lr]?vert|\u2223)(.*?)(?:>|\\rangle|[\u27e9\u232a\u3009])", re.S)
 _KET_MACRO = re.compile(r"\\ket\s*\{(.*)\}", re.S)
 _GROUP = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -32,7 +33,8 @@ def read_sites(text: str, capacity: int | None = None) -> Sites:
     """
     rows, bracketed = read_rows(text)
     sums = {sum(row) for row in rows}
-    if bracketed and len(sums) == 1 and len(rows) > 1 < len(rows[0]) and capacity in (None, *sums):
+    could_count = len(sums) == 1 and capacity in (None, *sums)
+    if bracketed and could_count and len(rows) > 1 and len(rows[0]) > 1:
         raise ModelError(
             f"the state {excerpt(text)} could be in tableau or in multiplicity form: {_EXAMPLE}, "
             "or use State.from_multiplicities (--multiplicity-form on the command line)"
@@ -42,7 +44,7 @@ def read_sites(text: str, capacity: int | None = None) -> Sites:
 
 def read_rows(text: str) -> tuple[Sites, bool]:
     """Split text into rows of whole numbers, and say whether each row had its own brackets."""
-    body = _LATEX.sub(" ", text).strip()
+    body = _LATEX.sub(" ", plain_text(text)).strip()
     if ket := _KET.fullmatch(body) or _KET_MACRO.fullmatch(body):
         body = ket[1].strip()
     groups = _GROUP.findall(body)

@@ -1,4 +1,4 @@
-"""The corner transfer matrices `ctm1` of the strange five-vertex model, and their fusion `Abi`.
+"""The corner transfer matrices (113) of the strange five-vertex model, and their fusion (120).
 
 Columns count from the right and rows from the top, both from 0. Line c climbs column c to
 row c, and leaves to the right with the value 0 if c = n - 1 - i and 1 otherwise. So column c
@@ -10,18 +10,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from time import process_time
+from typing import NamedTuple
 
-from pushtasep.algebra.arguments import APPROACH, working_arguments
-from pushtasep.algebra.kinds import Scalar, export, lift, wide_floats
+from pushtasep.algebra.arguments import working_arguments
+from pushtasep.algebra.kinds import Number, Scalar, export, lift, substituted, wide_floats
+from pushtasep.algebra.normal_order import LOWER, ONE, RAISE, Factor, K, Monomial
 from pushtasep.algebra.numbers import read_integer
-from pushtasep.algebra.oscillators import LOWER, ONE, RAISE, Factor, K, Monomial, OscillatorOperator
-from pushtasep.algebra.rational_function import RationalFunction, symbol
+from pushtasep.algebra.oscillators import OscillatorOperator
+from pushtasep.algebra.rational_function import symbol
+from pushtasep.algebra.removable_poles import APPROACH
 from pushtasep.algebra.t_analogues import power, t_multinomial
 from pushtasep.errors import ModelError
-from pushtasep.integrable.labels import Tableau, read_tableau
-from pushtasep.limits import require_memory, require_seconds
+from pushtasep.integrable.cost import require_corner
+from pushtasep.integrable.labels import Tableau, TableauLike, read_tableau
+from pushtasep.limits import require_seconds
 
-# `s5V`, by the values on the (left, right, bottom, top) edges.
+# The five vertices (109), by the values on the (left, right, bottom, top) edges.
 VERTICES: dict[tuple[int, int, int, int], Factor] = {
     (1, 1, 1, 1): ONE,
     (0, 0, 0, 1): ONE,
@@ -31,6 +35,14 @@ VERTICES: dict[tuple[int, int, int, int], Factor] = {
 }
 
 
+class FusedWord(NamedTuple):
+    """The operator factor A_species[0](spectral[0]) A_species[1](spectral[1]) ..."""
+
+    factor: Scalar
+    species: Tableau
+    spectral: list[Scalar]
+
+
 def oscillator_places(n: int) -> list[tuple[int, int]]:
     """Return the (row, column) of each oscillator, in the order of their numbers."""
     return [(row, column) for column in range(n) for row in range(column + 1, n)]
@@ -38,12 +50,12 @@ def oscillator_places(n: int) -> list[tuple[int, int]]:
 
 @wide_floats
 def corner_transfer_matrix(
-    site: object, n: int, z: object = "z", t: object = "t"
+    site: TableauLike, n: int, z: Number = "z", t: Number = "t"
 ) -> OscillatorOperator:
     """Return the operator A_site(z) of the matrix product, on n(n-1)/2 oscillators.
 
-    For one species it is the sum `ctm1` over the five-vertex model. For a site of several
-    particles it is their fusion `Abi`.
+    For one species it is the sum (113) over the five-vertex model. For a site of several
+    particles it is their fusion (120). The terms of one A_i number up to the n-th Bell number.
 
     Parameters
     ----------
@@ -54,6 +66,22 @@ def corner_transfer_matrix(
     z, t
         Numbers or symbols.
 
+    Returns
+    -------
+    OscillatorOperator
+        The operator in normal form, in the kind that z and t choose.
+
+    Raises
+    ------
+    ModelError
+        If `site` has a species above `n`, or the operator has no normal form at t = 0.
+    TooLargeError
+        If it has too many terms.
+
+    See Also
+    --------
+    PushTASEP.trace : The trace of a product of them.
+
     Examples
     --------
     >>> corner_transfer_matrix(1, n=3)
@@ -61,52 +89,54 @@ def corner_transfer_matrix(
     >>> corner_transfer_matrix("01", n=2)
     z*(1 + t) k + z**2*(1 + t) a- k
     """
-    n = read_integer(n, "n", 1)
-    particles = read_tableau(site, "site", n)
-    t, z = working_arguments(t=t, z=z)
-    if t or len(particles) < 2:
-        return _fused(particles, n, z, t)
-    # At t = 0 the reordering of a product divides by t, although the result may not.
-    near, far = lift([symbol(APPROACH), export(z)])
-    terms = _fused(particles, n, far, near).terms()
-    try:
-        values = [RationalFunction(value).subs({APPROACH: 0}) for value in terms.values()]
-    except ModelError:
-        raise ModelError(
-            "at t = 0 this operator has no normal form, since k a- = a- k/t: keep t symbolic"
-        ) from None
-    t, *values = lift([export(t), *values])
-    return OscillatorOperator(dict(zip(terms, values, strict=True)), math.comb(n, 2), t)
+    strongest = read_integer(n, "n", 1)
+    particles = read_tableau(site, "site", strongest)
+    working_t, working_z = working_arguments(t=t, z=z)
+    if working_t or len(particles) < 2:
+        return _fused(particles, strongest, working_z, working_t)
+    return _fused_at_zero(particles, strongest, working_z, working_t)
 
 
-def fused_word(site: Tableau, z: Scalar, t: Scalar) -> tuple[Scalar, Tableau, list[Scalar]]:
-    """Return (c, species, y) such that A_site(z) = c A_species[0](y[0]) A_species[1](y[1]) ...
+def fused_word(site: Tableau, z: Scalar, t: Scalar) -> FusedWord:
+    """Write A_site(z) as one product.
 
-    With y = (z, tz, ...), the orders in `Abi` differ by powers of t, and sum to a t-multinomial
-    times the falling order.
+    With y = (z, tz, ...), the orders in equation (120) differ by powers of t, and sum to a
+    t-multinomial times the falling order.
     """
     factor = t_multinomial(map(site.count, set(site)), t)
-    return factor, site[::-1], [z * power(t, i) for i in range(len(site))]
+    return FusedWord(factor, site[::-1], [z * power(t, i) for i in range(len(site))])
 
 
 def _fused(site: Tableau, n: int, z: Scalar, t: Scalar) -> OscillatorOperator:
-    what = f"a corner transfer matrix with n = {n}"
-    terms = _bell(min(n, 200))
-    require_seconds(terms * n * n // 100_000, what)
-    require_memory(terms * (400 + 4 * n * n), what)
+    require_corner(n)
     factor, species, spectral = fused_word(site, z, t)
     copies = math.comb(n, 2)
     result = OscillatorOperator({(ONE,) * copies: factor}, copies, t)
     for done, (i, y) in enumerate(zip(species, spectral, strict=True), 1):
         began = process_time()
-        right = tuple(int(line != n - 1 - i) for line in range(n))
+        right = tuple(0 if line == n - 1 - i else 1 for line in range(n))
         sums: dict[Monomial, Scalar] = {}
         for monomial, degree in _configurations(right):
             sums[monomial] = sums.get(monomial, 0) + power(y, degree)
         result *= OscillatorOperator(sums, copies, t)
         # The growth of the product is hard to foresee, but no later factor costs less.
-        require_seconds((process_time() - began) * (len(species) - done), f"the rest of {what}")
+        rest = (process_time() - began) * (len(species) - done)
+        require_seconds(rest, f"the rest of a corner transfer matrix with n = {n}")
     return result
+
+
+def _fused_at_zero(site: Tableau, n: int, z: Scalar, zero: Scalar) -> OscillatorOperator:
+    """Take the limit t = 0, where reordering a product divides by t although the result may not."""
+    t, symbolic_z = lift([symbol(APPROACH), export(z)])
+    terms = _fused(site, n, symbolic_z, t).terms()
+    try:
+        limits = substituted(terms.values(), {APPROACH: 0})
+    except ModelError:
+        raise ModelError(
+            "at t = 0 this operator has no normal form, since k a- = a- k/t: keep t symbolic"
+        ) from None
+    _, *values = lift([export(zero), *limits])
+    return OscillatorOperator(dict(zip(terms, values, strict=True)), math.comb(n, 2), zero)
 
 
 def _configurations(right: tuple[int, ...]) -> Iterator[tuple[Monomial, int]]:
@@ -124,19 +154,9 @@ def _columns(top: int, right: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...]
     if not right:
         yield (), top, ()
         return
-    for (left, *edges), weight in VERTICES.items():
-        if (edges[0], edges[2]) == (right[0], top):
-            for lefts, bottom, weights in _columns(edges[1], right[1:]):
+    for (left, its_right, its_bottom, its_top), weight in VERTICES.items():
+        if (its_right, its_top) == (right[0], top):
+            for lefts, bottom, weights in _columns(its_bottom, right[1:]):
                 # The next column has no vertex for a second 0.
                 if left or all(lefts):
                     yield (left, *lefts), bottom, (weight, *weights)
-
-
-def _bell(n: int) -> int:
-    """Return the Bell number, which is the number of terms of the largest A_i."""
-    row = [1]
-    for _ in range(n):
-        row = [row[-1], *row]
-        for i in range(1, len(row)):
-            row[i] += row[i - 1]
-    return row[0]

@@ -11,13 +11,23 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from pushtasep.algebra.kinds import Scalar
-from pushtasep.algebra.oscillators import Factor
+from pushtasep.algebra.normal_order import Factor
 from pushtasep.integrable.matrix_product import corner
 
 # The value of a word of generators in the oscillator at (row, column).
 Functional = Callable[[int, int, tuple[Factor, ...]], Scalar]
+
+
+class _Row(NamedTuple):
+    """A vertex of the column in hand, and the factors with a 0 on its right and its top edge."""
+
+    row: int
+    column: int
+    right: int
+    top: int
 
 
 class CornerProducts:
@@ -29,11 +39,14 @@ class CornerProducts:
     def __init__(
         self, n: int, y: Sequence[Scalar], one: Scalar, functional: Functional, *, diagonal: bool
     ) -> None:
-        self._n, self._y, self._one = n, y, one
-        self._functional, self._diagonal = functional, diagonal
+        self._n = n
+        self._y = y
+        self._one = one
+        self._functional = functional
+        self._diagonal = diagonal
         self._all = (1 << len(y)) - 1
         self._triangles: dict[tuple[int, ...], Scalar] = {}
-        self._vertices: dict[tuple[int, int, int, int], list[tuple[int, Scalar]]] = {}
+        self._vertices: dict[tuple[_Row, int], list[tuple[int, Scalar]]] = {}
         self._words: dict[tuple[int, int, tuple[Factor, ...]], Scalar] = {}
 
     def __call__(self, species: Iterable[int]) -> Scalar:
@@ -51,13 +64,11 @@ class CornerProducts:
         for zeros in right[-2::-1]:
             above.append(above[-1] | zeros)
         foot = above.pop()
-        rows = [(self._n - 1 - i, column, right[i], top) for i, top in enumerate(above[::-1])]
+        rows = [_Row(self._n - 1 - i, column, right[i], top) for i, top in enumerate(above[::-1])]
         spectral = (self._y[p] for p in _members(self._all & ~foot))
         return math.prod(spectral, start=self._one) * self._column(rows, (), 0)
 
-    def _column(
-        self, rows: list[tuple[int, int, int, int]], left: tuple[int, ...], used: int
-    ) -> Scalar:
+    def _column(self, rows: list[_Row], left: tuple[int, ...], used: int) -> Scalar:
         """Sum over the left edges above those chosen, whose 0s lie in the factors `used`."""
         if len(left) == len(rows):
             if left not in self._triangles:
@@ -65,7 +76,7 @@ class CornerProducts:
             return self._triangles[left]
         row, column, right, top = rows[len(left)]
         free = self._all & ~top & ~used  # the next column has no vertex for a second 0
-        key = (len(left) + self._n * column, right, top, free)
+        key = (rows[len(left)], free)
         if (choices := self._vertices.get(key)) is None:
             choices = self._vertices[key] = [
                 (zeros, self._word(row, column, zeros, right, top))

@@ -9,12 +9,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from pushtasep.algebra.arguments import evaluate_exactly, read_argument
-from pushtasep.algebra.kinds import Scalar, Value, export, kind_of, lift
+from pushtasep.algebra.arguments import read_argument, says_symbolic
+from pushtasep.algebra.kinds import Number, Numbers, Scalar, Value, export, lift
 from pushtasep.algebra.numbers import read_integer
+from pushtasep.algebra.rational_function import symbol
+from pushtasep.algebra.removable_poles import evaluate_exactly
 from pushtasep.errors import ModelError, excerpt
+from pushtasep.integrable.cost import require_traceable
 from pushtasep.integrable.matrix_product.corner import oscillator_places
-from pushtasep.integrable.matrix_product.trace import require_traceable, traces
+from pushtasep.integrable.matrix_product.trace import traces
 from pushtasep.integrable.spectral import read_extra
 from pushtasep.lattice.counting import count_states
 from pushtasep.lattice.parameters import Parameters
@@ -27,34 +30,28 @@ from pushtasep.reading.lists import read_list
 _MOST_VARIABLES = 2000
 
 
-def asep_polynomial(parameters: Parameters, state: StateLike, q: object = "q") -> Value:
-    """Return the ASEP polynomial F_state(x; q, t); the species may have gaps.
-
-    For a weakly decreasing state it is the nonsymmetric Macdonald polynomial E. At capacity l
-    it is the sum of the ASEP polynomials of all orders within the sites, in the variables
-    x_1, t x_1, ..., t^(l-1) x_1, x_2, and so on.
-
-    >>> from pushtasep.lattice.sector import Sector
-    >>> asep_polynomial(Parameters.read(Sector((1, 0, 1)), x="symbolic"), "2,0")
-    x1*((1 - q*t)*x1 + (q - q*t)*x2)/(1 - q*t)
-    """
+def asep_polynomial(parameters: Parameters, state: StateLike, q: Number = "q") -> Value:
+    """Return the ASEP polynomial F_state(x; q, t); at capacity l, its plethystic sum."""
     sector = parameters.sector
     sites = member(sector, state).sites
-    q = read_extra(parameters, q, "q")
-    require_traceable(sector.m, 1, kind_of([parameters.t, q]), parameters.given_x is None)
-    t, x, (q,) = parameters.working(q)
-    return _sum_of_traces(sector.m, [sites], q, t, x)
+    given = read_extra(parameters, q, "q")
+    scalars = [parameters.t, given, *(parameters.given_x or ())]
+    require_traceable(sector.m, 1, scalars, parameters.given_x is None)
+    t, x, (fugacity,) = parameters.working(given)
+    return _sum_of_traces(sector.m, [sites], fugacity, t, x)
 
 
 def macdonald_polynomial(
-    partition: object,
+    partition: Numbers,
     variables: int | None = None,
     *,
-    q: object = "q",
-    t: object = "t",
-    x: object = "symbolic",
+    q: Number = "q",
+    t: Number = "t",
+    x: Numbers = "symbolic",
 ) -> Value:
     """Return the Macdonald polynomial P_partition(x; q, t), as a sum of ASEP polynomials.
+
+    The cost grows exponentially with the number of variables and with the largest part.
 
     Parameters
     ----------
@@ -68,6 +65,23 @@ def macdonald_polynomial(
     x
         A value for each variable, or "symbolic" for x1, x2, ...
 
+    Returns
+    -------
+    RationalFunction, Fraction or float
+        The polynomial, in which x^partition has the coefficient 1. Where a denominator
+        vanishes, it is the limit in t.
+
+    Raises
+    ------
+    ModelError
+        If there is no such limit, or the arguments do not fit each other.
+    TooLargeError
+        If the sum would pass a limit, or a part is above 30.
+
+    See Also
+    --------
+    PushTASEP.asep_polynomial : Its terms.
+
     Examples
     --------
     >>> macdonald_polynomial((2, 1), 3, q="t")  # a Schur polynomial
@@ -78,25 +92,32 @@ def macdonald_polynomial(
     parts = [read_integer(part, "a part", 0) for part in read_list(partition, "partition")]
     if parts != sorted(parts, reverse=True):
         raise ModelError(f"partition = {excerpt(partition)} must be weakly decreasing")
-    symbolic = isinstance(x, str) and x.strip().lower() == "symbolic"
-    given = [] if symbolic else read_list(x, "x")
-    default = len(parts if symbolic else given)
-    count = read_integer(default if variables is None else variables, "variables", 1)
+    given_x = _read_variables(x, variables, len(parts))
+    scalars = lift([read_argument(q, "q"), read_argument(t, "t"), *given_x])
+    positive = [part for part in parts if part]
+    if len(positive) > len(given_x):
+        return export(scalars[0] * 0)
+    largest = max(positive, default=1)
+    require_memory(100 * largest, "a partition with so long a part")
+    occurs = Counter(positive)
+    m = (len(given_x) - len(positive), *(occurs[h] for h in range(1, largest + 1)))
+    require_traceable(m, count_states(m, 1), scalars, says_symbolic(x))
+    return _sum_of_traces(m, list(site_tuples(m, 1)), scalars[0], scalars[1], scalars[2:])
+
+
+def _read_variables(x: Numbers, variables: int | None, parts: int) -> list[Scalar]:
+    given = None if says_symbolic(x) else read_list(x, "x")
+    if variables is None:
+        count = read_integer(parts if given is None else len(given), "variables", 1)
+    else:
+        count = read_integer(variables, "variables", 1)
     if count > _MOST_VARIABLES:
         raise ModelError(f"variables = {excerpt(count)} is more than {_MOST_VARIABLES}")
-    if not symbolic and len(given) != count:
+    if given is None:
+        return [symbol(f"x{j + 1}") for j in range(count)]
+    if len(given) != count:
         raise ModelError(f"x has {len(given)} values for {count} variables: give one for each")
-    values = [read_argument(v, f"x{j}") for j, v in enumerate(given or [None] * count, 1)]
-    q, t, *values = lift([read_argument(q, "q"), read_argument(t, "t"), *values])
-    positive = [part for part in parts if part]
-    if len(positive) > count:
-        return export(t * 0)
-    require_memory(100 * max(positive, default=1), "a partition with so long a part")
-    occurs = Counter(positive + [0] * (count - len(positive)))
-    m = tuple(occurs[h] for h in range(max(positive, default=1) + 1))
-    size = count_states(m, 1)
-    require_traceable(m, size, kind_of([t]), symbolic)
-    return _sum_of_traces(m, list(site_tuples(m, 1)), q, t, values)
+    return [read_argument(value, f"x{j}") for j, value in enumerate(given, 1)]
 
 
 def _sum_of_traces(

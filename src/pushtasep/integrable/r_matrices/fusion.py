@@ -1,8 +1,9 @@
-"""The stochastic R-matrix on V_k x V_l: by fusion `f32`, and factorised where k or l is 1."""
+"""The stochastic R-matrix on V_k x V_l: by fusion, and factorised where k or l is 1."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pushtasep.algebra.kinds import Scalar
 from pushtasep.algebra.t_analogues import power
@@ -10,38 +11,55 @@ from pushtasep.integrable.labels import Tableau, exchanged
 from pushtasep.integrable.r_matrices.vertices import Column
 
 
+class _Cut(NamedTuple):
+    """The species on the edges that a cut through one row of the grid meets."""
+
+    gone: Tableau  # on the lower rows, where they leave the grid
+    line: int  # on this row
+    upright: tuple[int, ...]  # on the columns
+
+
 def fused_column(i: Sequence[int], j: Sequence[int], z: Scalar, t: Scalar) -> Column:
-    """Sum the grid `f32`, with `i` down its left side and `j` along its foot, in any order.
+    """Sum the grid (172), with `i` down its left side and `j` along its foot, in any order.
 
     Raises ZeroDivisionError where one vertex has a pole, even if their sum has none.
     """
     # The rows are crossed from the bottom. Lines that have left the grid are kept sorted.
-    front: dict[tuple[Tableau, Tableau], Scalar] = {((), tuple(j)): power(t, 0)}
+    front: Column = {((), tuple(j)): power(t, 0)}
     for height, entering in enumerate(reversed(i)):
-        row = {(a, entering, b): weight for (a, b), weight in front.items()}
+        row = {_Cut(gone, entering, upright): weight for (gone, upright), weight in front.items()}
         for place in range(len(j)):
-            y = z * power(t, height + place + 1 - len(j))
-            passes, below = (1 - y) / (1 - t * y), (1 - t) / (1 - t * y)
-            weights = {False: (passes, y * below), True: (t * passes, below)}
-            before, row = row, {}
-            for (a, line, b), weight in before.items():
-                if line == b[place]:
-                    outcomes = [((a, line, b), weight)]
-                else:
-                    straight, turning = weights[line > b[place]]
-                    turned = (a, b[place], (*b[:place], line, *b[place + 1 :]))
-                    outcomes = [((a, line, b), weight * straight), (turned, weight * turning)]
-                for key, value in outcomes:
-                    row[key] = row[key] + value if key in row else value
+            row = _past_vertex(row, place, z * power(t, height + place + 1 - len(j)), t)
+        is_top = height == len(i) - 1
         front = {}
-        for (a, line, b), weight in row.items():
-            pair = (exchanged(a, [], [line]), tuple(sorted(b)) if height == len(i) - 1 else b)
+        for (gone, line, upright), weight in row.items():
+            pair = (exchanged(gone, [], [line]), tuple(sorted(upright)) if is_top else upright)
             front[pair] = front[pair] + weight if pair in front else weight
     return front
 
 
+def _past_vertex(row: dict[_Cut, Scalar], place: int, y: Scalar, t: Scalar) -> dict[_Cut, Scalar]:
+    """Move the cut past the basic vertex at `place`, whose spectral parameter is y."""
+    crossing = (1 - y) / (1 - t * y)
+    turning = (1 - t) / (1 - t * y)
+    when_weaker = (crossing, y * turning)
+    when_stronger = (t * crossing, turning)
+    after: dict[_Cut, Scalar] = {}
+    for cut, weight in row.items():
+        met = cut.upright[place]
+        if cut.line == met:
+            outcomes = [(cut, weight)]
+        else:
+            crosses, turns = when_stronger if cut.line > met else when_weaker
+            upright = (*cut.upright[:place], cut.line, *cut.upright[place + 1 :])
+            outcomes = [(cut, weight * crosses), (_Cut(cut.gone, met, upright), weight * turns)]
+        for key, value in outcomes:
+            after[key] = after[key] + value if key in after else value
+    return after
+
+
 def one_carried_column(i: int, j: Tableau, z: Scalar, t: Scalar) -> Column:
-    """Return the elements for k = 1, by `ss1l`."""
+    """Return the elements for k = 1, by equation (174)."""
     y = z / power(t, len(j) - 1)
     return {
         ((a,), exchanged((*j, i), [a], [])): (1 - power(t, j.count(a)) * power(y, a == i))
@@ -53,7 +71,7 @@ def one_carried_column(i: int, j: Tableau, z: Scalar, t: Scalar) -> Column:
 
 
 def one_resting_column(i: Tableau, j: int, z: Scalar, t: Scalar) -> Column:
-    """Return the elements for l = 1, by `ssk1`."""
+    """Return the elements for l = 1, by equation (175)."""
     return {
         (exchanged((*i, j), [b], []), (b,)): (1 - power(t, i.count(b)) * power(z, b == j))
         * power(z, j > b)

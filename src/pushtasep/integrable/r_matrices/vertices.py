@@ -1,4 +1,4 @@
-"""The R-matrix S^k_l(z) in closed form, `pr:s0`: the engine of the transfer matrices."""
+"""The R-matrix S^k_l(z) in closed form, Proposition 9: the engine of the transfer matrices."""
 
 from __future__ import annotations
 
@@ -6,15 +6,40 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
 from pushtasep.algebra.kinds import Scalar
 from pushtasep.algebra.t_analogues import power
 from pushtasep.integrable.labels import Tableau, exchanged
 
-# The carrier and the site that leave a vertex, with S(0) and dS/dz there.
-Vertex = tuple[Tableau, Tableau, Scalar, Scalar]
-Column = dict[tuple[Tableau, Tableau], Scalar]  # an R-matrix's elements with given lower indices
-_Term = tuple[int, int, list[int]]  # (-1)^alpha t^beta times a 1 - t^e for each e
+# The elements of an R-matrix with given lower indices, by their upper indices.
+Column: TypeAlias = dict[tuple[Tableau, Tableau], Scalar]
+
+
+class Vertex(NamedTuple):
+    """The carrier and the site that leave a vertex, whose weight is `constant` + z `slope`."""
+
+    carrier: Tableau
+    site: Tableau
+    constant: Scalar
+    slope: Scalar
+
+
+class _Term(NamedTuple):
+    """(-1)^alpha t^beta, times 1 - t^e for each of the exponents e."""
+
+    alpha: int
+    beta: int
+    exponents: list[int]
+
+
+class _Shape(NamedTuple):
+    """A `Vertex` for any t. A term of None is 0."""
+
+    carrier: Tableau
+    site: Tableau
+    constant: _Term | None
+    slope: _Term | None
 
 
 def vertices(carrier: Tableau, site: Tableau, t: Scalar) -> list[Vertex]:
@@ -28,11 +53,13 @@ def vertices(carrier: Tableau, site: Tableau, t: Scalar) -> list[Vertex]:
     def value(term: _Term | None) -> Scalar:
         if term is None:
             return zero
-        alpha, beta, exponents = term
-        product = math.prod([1 - t**e for e in exponents], start=power(t, beta))
-        return -product if alpha % 2 else product
+        product = math.prod([1 - t**e for e in term.exponents], start=power(t, term.beta))
+        return -product if term.alpha % 2 else product
 
-    return [(a, b, value(first), value(second)) for a, b, first, second in _terms(carrier, site)]
+    return [
+        Vertex(a, b, value(constant), value(slope))
+        for a, b, constant, slope in _terms(carrier, site)
+    ]
 
 
 def column_at(elements: list[Vertex], z: Scalar) -> Column:
@@ -41,16 +68,17 @@ def column_at(elements: list[Vertex], z: Scalar) -> Column:
 
 
 @lru_cache(maxsize=2**13)
-def _terms(i: Tableau, j: Tableau) -> list[tuple[Tableau, Tableau, _Term | None, _Term | None]]:
+def _terms(i: Tableau, j: Tableau) -> list[_Shape]:
     takeable = sorted(set(j) - set(i))
-    found: list[tuple[Tableau, Tableau, _Term | None, _Term | None]]
-    found = [(i, j, _constant(i, j, i, ()), _slope(i, j, i, ()))]
+    found = [_Shape(i, j, _constant(i, j, i, ()), _slope(i, j, i, ()))]
     for r in _alternating(takeable, i):
-        a, b = exchanged(i, r[1::2], r[::2]), exchanged(j, r[::2], r[1::2])
-        found.append((a, b, _constant(i, j, a, r), None))
+        a = exchanged(i, r[1::2], r[::2])
+        b = exchanged(j, r[::2], r[1::2])
+        found.append(_Shape(a, b, _constant(i, j, a, r), None))
     for r in _alternating(i, takeable):
-        a, b = exchanged(i, r[::2], r[1::2]), exchanged(j, r[1::2], r[::2])
-        found.append((a, b, None, _slope(i, j, a, r)))
+        a = exchanged(i, r[::2], r[1::2])
+        b = exchanged(j, r[1::2], r[::2])
+        found.append(_Shape(a, b, None, _slope(i, j, a, r)))
     return found
 
 
@@ -63,17 +91,17 @@ def _alternating(odd: Sequence[int], even: Sequence[int], above: int = -1) -> It
 
 
 def _constant(i: Tableau, j: Tableau, a: Tableau, r: Tableau) -> _Term:
-    """Return `Sz0`."""
+    """Return the element of S(0), equation (57)."""
     alpha = sum(_inside(h, r) for h in i)
     beta = _crossings(j, a) + sum(j.count(h) for h in a if _inside(h, r))
-    return alpha, beta, [j.count(h) for h in r[::2]]
+    return _Term(alpha, beta, [j.count(h) for h in r[::2]])
 
 
 def _slope(i: Tableau, j: Tableau, a: Tableau, r: Tableau) -> _Term:
-    """Return `Sz1`."""
+    """Return the element of dS/dz, equation (61)."""
     alpha = 1 + sum(_inside(h, r) or h in r[::2] for h in i)
     beta = _crossings(j, a) + sum(j.count(h) for h in a if not (_inside(h, r) or h in r))
-    return alpha, beta, [j.count(h) for h in r[1::2]]
+    return _Term(alpha, beta, [j.count(h) for h in r[1::2]])
 
 
 def _inside(h: int, r: Tableau) -> bool:

@@ -1,10 +1,11 @@
-"""One column of a transfer matrix: the sum `tke` over the carriers that go round the ring."""
+"""One column of a transfer matrix: the sum (77b) over the carriers that go round the ring."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from pushtasep.algebra.kinds import Scalar
 from pushtasep.algebra.t_analogues import power
@@ -13,10 +14,24 @@ from pushtasep.integrable.r_matrices import vertices
 from pushtasep.lattice.state_text import Sites
 
 Changes = tuple[tuple[int, Tableau], ...]  # the sites that change, with their new contents
-Step = tuple[int, Changes, Scalar]  # the next node, what happens at the site, and the weight
 Ends = tuple[int, ...]  # for each node, the carriers in which it can end, as a set of bits
 
 _KEPT_NODES = 2**17
+
+
+class Step(NamedTuple):
+    """What can happen at one site."""
+
+    node: int  # the one that follows
+    change: Changes
+    weight: Scalar
+
+
+class PathCount(NamedTuple):
+    """The work of one column."""
+
+    paths: int
+    products: int
 
 
 class CarrierPaths:
@@ -27,17 +42,23 @@ class CarrierPaths:
     """
 
     def __init__(self, n: int, k: int, t: Scalar, x: Sequence[Scalar], z: Scalar | None) -> None:
-        self._t, self._x, self._z = t, x, z
+        self._t = t
+        self._x = x
+        self._z = z
         self._carriers = {a: i for i, a in enumerate(tableaux(n, k, strict=True))}
         self._vertices = cache(lambda site: [vertices.vertices(a, site, t) for a in self._carriers])
         size = len(self._carriers)
-        self._last_ends = (0,) * size * (z is None) + tuple(1 << node for node in range(size))
+        self._last_ends = tuple(1 << node for node in range(size))
+        if z is None:  # a path must end on the second copy
+            self._last_ends = (0,) * size + self._last_ends
         self._steps = cache(self._find_steps)
         self._earlier_ends = lru_cache(maxsize=_KEPT_NODES // size)(self._find_earlier_ends)
 
     def column(self, sites: Sites) -> dict[Sites, Scalar]:
         """Return the nonzero coefficients of the image of a state."""
         one = power(self._t, 0)
+        # The starting carrier as a bit, the node, the changes so far, and the weight. Plain tuples
+        # are several times quicker to make than named ones.
         paths: list[tuple[int, int, Changes, Scalar]]
         paths = [(1 << node, node, (), one) for node in self._carriers.values()]
         for steps, ends in self._stages(sites):
@@ -52,18 +73,19 @@ class CarrierPaths:
             sums[changes] = sums[changes] + weight if changes in sums else weight
         return {_changed(sites, changes): value for changes, value in sums.items() if value}
 
-    def count(self, sites: Sites) -> tuple[int, int]:
-        """Return the numbers of paths and of products in `column`, without listing any."""
+    def count(self, sites: Sites) -> PathCount:
+        """Count the paths and the products in `column`, without listing any."""
         paths = Counter((1 << node, node) for node in self._carriers.values())
         products = 0
         for steps, ends in self._stages(sites):
-            before, paths = paths, Counter()
+            before = paths
+            paths = Counter()
             for (start, node), number in before.items():
                 for following, _, _ in steps[node]:
                     if ends[following] & start:
                         paths[start, following] += number
             products += paths.total()
-        return paths.total(), products
+        return PathCount(paths.total(), products)
 
     def _stages(self, sites: Sites) -> Iterator[tuple[list[list[Step]], Ends]]:
         """For each site give its steps, and where the nodes that follow it can end."""
@@ -77,24 +99,25 @@ class CarrierPaths:
         for leaving in self._steps(j, site):
             reached = 0
             for step in leaving:
-                reached |= later[step[0]]
+                reached |= later[step.node]
             ends.append(reached)
         return tuple(ends)
 
     def _find_steps(self, j: int, site: Tableau) -> list[list[Step]]:
-        size, rate = len(self._carriers), 1 / self._x[j]
-        steps: list[list[Step]] = [[] for _ in range(size * (1 + (self._z is None)))]
+        size = len(self._carriers)
+        rate = 1 / self._x[j]
+        steps: list[list[Step]] = [[] for _ in self._last_ends]
         for node, elements in enumerate(self._vertices(site)):
             for carrier, content, constant, slope in elements:
                 following = self._carriers[carrier]
                 change: Changes = () if content == site else ((j, content),)
                 if self._z is None:
-                    steps[node].append((following, change, constant))
-                    steps[node].append((following + size, change, slope * rate))
-                    steps[node + size].append((following + size, change, constant))
+                    steps[node].append(Step(following, change, constant))
+                    steps[node].append(Step(following + size, change, slope * rate))
+                    steps[node + size].append(Step(following + size, change, constant))
                 else:
-                    steps[node].append((following, change, constant + self._z * rate * slope))
-        return [[step for step in leaving if step[2]] for leaving in steps]
+                    steps[node].append(Step(following, change, constant + self._z * rate * slope))
+        return [[step for step in leaving if step.weight] for leaving in steps]
 
 
 def _changed(sites: Sites, changes: Changes) -> Sites:

@@ -1,4 +1,4 @@
-"""The depth of a transition and its minimal carriers, `ss:rd`."""
+"""The depth of a transition and its minimal carriers, as in subsection 5.2."""
 
 from __future__ import annotations
 
@@ -10,10 +10,29 @@ from pushtasep.lattice.state import State, StateLike, read_state
 
 
 def minimal_carriers(state: StateLike, target: StateLike) -> tuple[Tableau, ...]:
-    """Return the smallest carriers that turn `state` into `target`: the one entering each site.
+    """Return the smallest carriers that turn one state into another.
 
     A carrier holds each species at most once. It passes the sites clockwise, takes what each
     loses and leaves what each gains, and returns as it set out.
+
+    Parameters
+    ----------
+    state, target
+        Two states of one sector, in any form.
+
+    Returns
+    -------
+    tuple of tuples
+        The species in the carrier as it enters each site.
+
+    Raises
+    ------
+    ModelError
+        If no carrier makes the transition.
+
+    See Also
+    --------
+    depth : Their size.
 
     Examples
     --------
@@ -44,7 +63,26 @@ def minimal_carriers(state: StateLike, target: StateLike) -> tuple[Tableau, ...]
 
 
 def depth(state: StateLike, target: StateLike) -> int:
-    """Return the size of the `minimal_carriers`: <target|T^k(z)|state> is 0 for smaller k.
+    """Return the least k for which a carrier of k species turns one state into another.
+
+    Parameters
+    ----------
+    state, target
+        Two states of one sector, in any form.
+
+    Returns
+    -------
+    int
+        The depth: <target|T^k(z)|state> is 0 for every smaller k.
+
+    Raises
+    ------
+    ModelError
+        If no carrier makes the transition.
+
+    See Also
+    --------
+    minimal_carriers : The carriers themselves.
 
     Examples
     --------

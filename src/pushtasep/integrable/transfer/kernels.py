@@ -1,48 +1,95 @@
 """A transfer matrix times vectors, in compiled code; `carrier_paths` is the plain twin."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pushtasep.algebra.arithmetic_kernels import add, times
-from pushtasep.jit import kernel
+from pushtasep.arrays import Integers, Residues
+from pushtasep.jit import lean_kernel
+from pushtasep.lattice.ranking import Contents
 
 
-@kernel
+class Edges(NamedTuple):
+    """The elements of S, listed by the content and the carrier that meet."""
+
+    starts: Integers  # [content * carriers + carrier]: the first of its edges; then their number
+    next_carrier: Integers  # [edge]
+    next_content: Integers  # [edge]
+    weights: Residues  # [site, edge]: the element of S(z/x_j)
+    carried: Integers  # [carrier]: its species, as a set of bits
+    present: Integers  # [content]: its species, as a set of bits
+
+
+class Products(NamedTuple):
+    """Two vectors over the states, and the products into which the kernel adds."""
+
+    vector: Residues
+    covector: Residues
+    image: Residues  # T times the vector
+    coimage: Residues  # the covector times T
+
+
+class Trail(NamedTuple):
+    """The path that is being followed, by site. The kernel overwrites it."""
+
+    ahead: Integers  # the species from this site on, as a set of bits; one more entry, 0
+    edge: Integers  # the next edge to try
+    stop: Integers  # the end of the edges to try
+    left: Integers  # the code of the particles still to be placed
+    rank: Integers  # the sum that the earlier sites add to the target's position
+    weight: Residues  # the product of the earlier edges
+
+
+def empty_trail(length: int) -> Trail:
+    """Make room for a path round a ring of `length` sites."""
+    ahead, edge, stop, left, rank = np.zeros((5, length + 1), dtype=np.int64)
+    return Trail(ahead, edge, stop, left, rank, np.ones(length, dtype=np.uint64))
+
+
+@lean_kernel
 def multiply(
-    contents: Any, ranks: Any, states: Any, edges: Any, vectors: Any, first: int, last: int
+    contents: Contents,
+    ranks: Integers,
+    states: NDArray[np.int32],
+    edges: Edges,
+    products: Products,
+    trail: Trail,
+    first: int,
+    last: int,
 ) -> None:
-    """Add the share of columns first..last-1 to the products of T with a vector and a covector.
+    """Add the share of the columns first..last-1 to the products, by a depth-first search.
 
-    `edges` lists the elements of S by the content and the carrier that meet. Carriers and the
-    species of each content are also given as sets of bits.
+    `contents` and `ranks` are those of `lattice.ranking`; ``states[column, site]`` is a content.
     """
     starts, next_carrier, next_content, weights, carried, present = edges
-    vector, covector, image, coimage = vectors
-    code, fits, length, carriers = contents.code, contents.fits, len(ranks), len(carried)
-    ahead = np.zeros(length + 1, dtype=np.int64)
-    edge, stop = np.empty(length, dtype=np.int64), np.empty(length, dtype=np.int64)
-    left, rank = np.empty(length, dtype=np.int64), np.empty(length, dtype=np.int64)
-    weight = np.ones(length, dtype=weights.dtype)
-    left[0], rank[0] = ranks.shape[1] - 1, 0
+    vector, covector, image, coimage = products
+    ahead, edge, stop, left, rank, weight = trail
+    code = contents.code
+    fits = contents.fits
+    length = len(ranks)
+    carriers = len(carried)
+    left[0] = ranks.shape[1] - 1
     for column in range(first, last):
         for j in range(length - 1, -1, -1):
             ahead[j] = ahead[j + 1] | present[states[column, j]]
         for start in range(carriers):
-            j, place = 0, states[column, 0] * carriers + start
-            edge[0], stop[0] = starts[place], starts[place + 1]
+            place = states[column, 0] * carriers + start
+            edge[0] = starts[place]
+            stop[0] = starts[place + 1]
+            j = 0
             while j >= 0:
                 e = edge[j]
                 if e == stop[j]:
                     j -= 1
                     continue
                 edge[j] = e + 1
-                carrier, content = next_carrier[e], next_content[e]
+                carrier = next_carrier[e]
+                content = next_content[e]
                 # What the carrier has put down, it must be able to pick up further on.
-                if (
-                    carried[start] & ~(carried[carrier] | ahead[j + 1])
-                    or not fits[left[j], content]
-                ):
+                is_lost = carried[start] & ~(carried[carrier] | ahead[j + 1])
+                if is_lost or not fits[left[j], content]:
                     continue
                 value = times(weight[j], weights[j, e])
                 target = rank[j] + ranks[j, left[j], content]
@@ -51,6 +98,9 @@ def multiply(
                     coimage[column] = add(coimage[column], times(value, covector[target]))
                     continue
                 j += 1
-                weight[j], rank[j], left[j] = value, target, left[j - 1] - code[content]
+                weight[j] = value
+                rank[j] = target
+                left[j] = left[j - 1] - code[content]
                 place = states[column, j] * carriers + carrier
-                edge[j], stop[j] = starts[place], starts[place + 1]
+                edge[j] = starts[place]
+                stop[j] = starts[place + 1]

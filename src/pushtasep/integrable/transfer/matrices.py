@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import Any
 
-from pushtasep.algebra.arguments import evaluate_exactly
-from pushtasep.algebra.kinds import Kind, Scalar, Value, export, kind_of, lift, wide_floats
-from pushtasep.algebra.sparse import export_matrix
+from pushtasep.algebra.kinds import Number, Scalar, Value, export, kind_of, lift, wide_floats
+from pushtasep.algebra.removable_poles import evaluate_exactly
+from pushtasep.algebra.sparse import Matrix, export_matrix
 from pushtasep.algebra.t_analogues import elementary, power
+from pushtasep.integrable import cost
 from pushtasep.integrable.labels import dimension, read_k
 from pushtasep.integrable.spectral import read_extra
 from pushtasep.integrable.transfer.carrier_paths import CarrierPaths
@@ -24,71 +23,71 @@ from pushtasep.progress import task
 
 Columns = list[dict[int, Scalar]]
 
-_ONE_STATE = "`transfer_action` gives the image of one state."
-_SAMPLED_STATES = 3
+_UNCOUNTED_NANOSECONDS = 10**8  # work that is surely less than this needs no count of paths
 
 
 @wide_floats
-def transfer_matrix(parameters: Parameters, k: object, z: object = "z") -> Any:
-    """Return T^k(z) of `tke`, as T[to, from]."""
-    sector, k = parameters.sector, read_k(k, parameters.sector.n)
-    _require_carriers(sector, k, require_listable(sector, _ONE_STATE))
-    t, x, (z,) = parameters.working(read_extra(parameters, z, "z"))
-    return export_matrix(_columns(sector, k, t, x, z), power(t, 0))
+def transfer_matrix(parameters: Parameters, k: int, z: Number | Scalar = "z") -> Matrix:
+    """Return T^k(z) of equation (77b), as T[to, from]."""
+    sector = parameters.sector
+    size = read_k(k, sector.n)
+    cost.require_carriers(sector, size, require_listable(sector, cost.ONE_STATE))
+    t, x, (spectral,) = parameters.working(read_extra(parameters, z, "z"))
+    return export_matrix(_columns(sector, size, t, x, spectral), power(t, 0))
 
 
 @wide_floats
-def transfer_derivative(parameters: Parameters, k: object) -> Any:
+def transfer_derivative(parameters: Parameters, k: int) -> Matrix:
     """Return the derivative of T^k(z) at z = 0."""
-    sector, k = parameters.sector, read_k(k, parameters.sector.n)
-    _require_carriers(sector, k, require_listable(sector, _ONE_STATE))
+    sector = parameters.sector
+    size = read_k(k, sector.n)
+    cost.require_carriers(sector, size, require_listable(sector, cost.ONE_STATE))
     t, x, _ = parameters.working()
-    return export_matrix(_columns(sector, k, t, x, None), power(t, 0))
+    return export_matrix(_columns(sector, size, t, x, None), power(t, 0))
 
 
 @wide_floats
-def transfer_action(parameters: Parameters, k: object, z: object, state: StateLike) -> StateMap:
+def transfer_action(parameters: Parameters, k: int, z: Number, state: StateLike) -> StateMap:
     """Return the nonzero coefficients of T^k(z)|state>, without listing the sector."""
-    sector, k = parameters.sector, read_k(k, parameters.sector.n)
+    sector = parameters.sector
+    size = read_k(k, sector.n)
     sites = member(sector, state).sites
-    t, x, (z,) = parameters.working(read_extra(parameters, z, "z"))
-    image = _affordable_paths(sector, k, t, x, z, [sites], 1).column(sites)
+    t, x, (spectral,) = parameters.working(read_extra(parameters, z, "z"))
+    image = _affordable_paths(sector, size, t, x, spectral, [sites], 1).column(sites)
     return state_map(sector, {trusted(s): export(v) for s, v in image.items()}, "coefficient")
 
 
 @wide_floats
-def transfer_eigenvalue(parameters: Parameters, k: object, z: object = "z") -> Value:
-    """Return Lambda^k(z) of `Lam`."""
-    sector, k = parameters.sector, read_k(k, parameters.sector.n)
+def transfer_eigenvalue(parameters: Parameters, k: int, z: Number | Scalar = "z") -> Value:
+    """Return Lambda^k(z) of equation (138)."""
+    sector = parameters.sector
+    size = read_k(k, sector.n)
     distinct = parameters.given_x or parameters.x
-    t, z, *x = lift([parameters.t, read_extra(parameters, z, "z"), *distinct])
-    words = _words(sector, k, t, x, z)
-    require_memory(32 * words, "the eigenvalue")
-    require_seconds((len(x) + 100) * (2e-6 + 1e-8 * words), "the eigenvalue")
-    one, powers = power(t, 0), [t**count for count in sector.weaker[1:]]
+    t, spectral, *x = lift([parameters.t, read_extra(parameters, z, "z"), *distinct])
+    cost.require_eigenvalue(len(x), kind_of([t]), cost.entry_words(sector, size, t, x, spectral))
+    one = power(t, 0)
+    powers = [t**count for count in sector.weaker[1:]]
 
     def vacuum(y: Scalar) -> Scalar:
         return math.prod(1 - y / value for value in x) ** (sector.length // len(x))
 
-    return export(
-        elementary(k - 1, powers, one) * vacuum(z * t**sector.capacity)
-        + elementary(k, powers, one) * vacuum(z),
-        "the eigenvalue",
-    )
+    with_hole = elementary(size - 1, powers, one) * vacuum(spectral * t**sector.capacity)
+    without_hole = elementary(size, powers, one) * vacuum(spectral)
+    return export(with_hole + without_hole, "the eigenvalue")
 
 
 @wide_floats
-def markov_from_transfer(parameters: Parameters) -> Any:
-    """Return the alternating sum `Hc`; at t = 1, where D_m vanishes, its limit."""
+def markov_from_transfer(parameters: Parameters) -> Matrix:
+    """Return the alternating sum (88); at t = 1, where D_m vanishes, its limit."""
     sector = parameters.sector
     size = require_listable(sector)
-    _require_carriers(sector, (sector.n + 1) // 2, size)
+    cost.require_carriers(sector, (sector.n + 1) // 2, size)
     t, x, _ = parameters.working()
     places: list[tuple[int, int]] = []
 
     def entries(t: Scalar, x: list[Scalar]) -> list[Scalar]:
         scale = 1 / math.prod(1 - t**count for count in (sector.capacity, *sector.weaker[1:]))
-        rings = -sum(1 / value for value in x) / scale
+        diagonal = -sum(1 / value for value in x) / scale
         sums: dict[tuple[int, int], Scalar] = {}
         # The costliest k comes first, so that a refusal comes at once.
         for k in sorted(range(sector.n + 2), key=lambda k: abs(2 * k - sector.n - 1)):
@@ -96,7 +95,7 @@ def markov_from_transfer(parameters: Parameters) -> Any:
                 for i, value in column.items():
                     sums[i, j] = sums.get((i, j), 0) + (value if k % 2 else -value)
         for j in range(size):
-            sums[j, j] = sums.get((j, j), 0) + rings
+            sums[j, j] = sums.get((j, j), 0) + diagonal
         places[:] = sums
         return [value * scale for value in sums.values()]
 
@@ -110,8 +109,9 @@ def markov_from_transfer(parameters: Parameters) -> Any:
 def _columns(
     sector: Sector, k: int, t: Scalar, x: Sequence[Scalar], z: Scalar | None, repeats: int = 1
 ) -> Columns:
+    """Return T^k(z), or its derivative, if `repeats` such matrices are within the limits."""
     size = sector.size
-    sampled = [sector[size * i // 7].sites for i in range(1, 2 * _SAMPLED_STATES, 2)]
+    sampled = [sector[size * seventh // 7].sites for seventh in (1, 3, 5)]
     paths = _affordable_paths(sector, k, t, x, z, sampled, size * repeats)
     position = {sites: i for i, sites in enumerate(site_tuples(sector.m, sector.capacity))}
     columns = []
@@ -120,15 +120,6 @@ def _columns(
             columns.append({position[image]: v for image, v in paths.column(sites).items()})
             advance(1)
     return columns
-
-
-def _require_carriers(sector: Sector, k: int, columns: int) -> None:
-    """Refuse a sum with so many carriers that even counting its paths would be slow."""
-    carriers = dimension(sector.n, k, strict=True)
-    steps = carriers * sector.length * min(2**k, (k + 1) ** min(sector.capacity, k))
-    what = f"T^{k} with its {carriers:,} carriers" if carriers < 1e15 else f"T^{k}"
-    require_memory(sector.length * carriers**2 // 8 + 200 * steps, what)
-    require_seconds(steps * (columns + 200 + carriers // 10) // 10**7, what, _ONE_STATE)
 
 
 def _affordable_paths(
@@ -141,37 +132,22 @@ def _affordable_paths(
     columns: int,
 ) -> CarrierPaths:
     """Prepare the sum, unless `columns` columns like those of `sampled` pass a limit."""
-    _require_carriers(sector, k, columns)
-    what = f"{'the derivative of ' * (z is None)}T^{k} on {sector}"
-    advice = _ONE_STATE if columns > 1 else ""
-    words, kind = math.ceil(_words(sector, k, t, x, z)), kind_of([t])
+    cost.require_carriers(sector, k, columns)
+    what = f"the derivative of T^{k} on {sector}" if z is None else f"T^{k} on {sector}"
+    advice = cost.ONE_STATE if columns > 1 else ""
+    words = cost.entry_words(sector, k, t, x, z)
+    nanoseconds = cost.product_nanoseconds(kind_of([t]), words)
     require_memory(8 * words, what)
+    require_seconds(sector.length * nanoseconds // 10**9, what)  # counting makes the weights too
     paths = CarrierPaths(sector.n, k, t, x, z)
-    nanoseconds = {Kind.SYMBOLIC: 6000 + 30 * words, Kind.EXACT: 2000 + 30 * words}.get(kind, 700)
     # No state has more paths than the sector has states, times the carriers.
     ends = columns * columns * dimension(sector.n, k, strict=True)
     products = ends * sector.length
-    if columns == 1 or products * nanoseconds > 10**8:
+    if columns == 1 or products * nanoseconds > _UNCOUNTED_NANOSECONDS:
         counts = [paths.count(sites) for sites in sampled]
-        ends, products = (columns * sum(each) // len(counts) for each in zip(*counts, strict=True))
+        ends = columns * sum(count.paths for count in counts) // len(counts)
+        products = columns * sum(count.products for count in counts) // len(counts)
     require_seconds(products * nanoseconds // 10**9, what, advice)
-    require_memory(ends * (200 + 8 * words + 8 * sector.length * (columns == 1)), what, advice)
+    state_bytes = 8 * sector.length if columns == 1 else 0  # a matrix keeps positions instead
+    require_memory(ends * (cost.path_bytes(words) + state_bytes), what, advice)
     return paths
-
-
-def _words(sector: Sector, k: int, t: Scalar, x: Sequence[Scalar], z: Scalar | None) -> float:
-    """Estimate the machine words in one entry."""
-    kind, degree = kind_of([t]), k * sector.slots
-    if kind is Kind.EXACT:
-        heights = (max(abs(v.numerator), v.denominator) for v in (t, z or Fraction(1), *x[:99]))
-        t_bits, z_bits, *x_bits = (height.bit_length() - 1 for height in heights)
-        return 1 + (degree * t_bits + sector.length * (1 + z_bits + max(x_bits))) / 32
-    if kind is not Kind.SYMBOLIC:
-        return 1.0
-    symbols = len({name for value in set(x) for name in value.symbols})
-    if z is None or not z:
-        return (1 + symbols) * (1 + k * k * bool(t.symbols))
-    in_z = (
-        2.0 ** min(symbols, 500) if symbols > 1 else 1 + sector.length * bool(z.symbols or symbols)
-    )
-    return in_z * (1 + degree * bool(t.symbols) / 8) * (1 + sector.length / 50)
