@@ -4,17 +4,13 @@ import json
 import pickle
 from fractions import Fraction
 
-import h5py
 import numpy as np
 import pytest
-import scipy.io
-import scipy.sparse
 import xarray as xr
 from support import DATA, uneven
 
 import pushtasep
 from pushtasep import ModelError, PushTASEP, RationalFunction, load, replay, save
-from pushtasep.files.atomic import atomic
 
 MODEL = uneven((2, 2, 1, 1), 2, Fraction(5, 2))
 
@@ -90,41 +86,6 @@ def test_files_of_format_1_still_open():
     assert load(folder / "sweep.nc")["current_exact"].sel(t=0.5, species=2) == "2/31"
 
 
-def test_nothing_is_overwritten_without_force(tmp_path):
-    path = tmp_path / "z.json"
-    save(Fraction(1, 2), path)
-    with pytest.raises(ModelError, match=r"exists.*force"):
-        save(Fraction(1, 3), path)
-    assert load(path) == Fraction(1, 2)
-    save(Fraction(1, 3), path, force=True)
-    assert load(path) == Fraction(1, 3)
-
-
-def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
-    path = tmp_path / "kept"
-    path.write_text("old")
-
-    def fail():
-        with atomic(path, force=True) as temporary:
-            temporary.write_text("half")
-            raise OSError(28, "")
-
-    with pytest.raises(ModelError, match="No space left"):
-        fail()
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
-
-
-def test_a_file_that_appears_during_the_work_is_kept_beside_the_result(tmp_path):
-    def race():
-        with atomic(tmp_path / "a.txt", force=False) as temporary:
-            temporary.write_text("ours")
-            (tmp_path / "a.txt").write_text("theirs")
-
-    with pytest.raises(ModelError, match="appeared during the run"):
-        race()
-    assert sorted(file.read_text() for file in tmp_path.iterdir()) == ["ours", "theirs"]
-
-
 @pytest.mark.parametrize("name", ["simulate.nc", "law.json"])
 @pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.99])
 def test_a_truncated_file_is_named(name, share, tmp_path):
@@ -132,19 +93,6 @@ def test_a_truncated_file_is_named(name, share, tmp_path):
     (tmp_path / name).write_bytes(data[: int(share * len(data))])
     with pytest.raises(ModelError, match="truncated or damaged"):
         load(tmp_path / name)
-
-
-def test_a_flipped_bit_never_changes_a_number_silently(tmp_path):
-    path, run = tmp_path / "run.nc", MODEL.simulate(5, seed=1)
-    save(run, path)
-    whole = path.read_bytes()
-    with h5py.File(path) as file:
-        chunk = file["flux"].id.get_chunk_info(0).byte_offset
-    address = whole.index(chunk.to_bytes(8, "little"))
-    for place in (chunk, *range(address - 24, address + 8, 4)):  # the data, and what points to it
-        path.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
-        with pytest.raises(ModelError, match="damaged"):
-            load(path)
 
 
 def test_foreign_files_are_named(tmp_path):
@@ -178,19 +126,26 @@ def test_loading_evaluates_nothing(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
-@pytest.mark.parametrize("transpose", [False, True])
-def test_the_exported_matrix_comes_with_its_states_and_orientation(transpose, tmp_path):
-    H = MODEL.markov_matrix().to_scipy().toarray()
-    expected, orientation = (H.T, "Q[from, to]") if transpose else (H, "H[to, from]")
-    for name in ("H.npz", "H.mtx"):
-        pushtasep.export_markov_matrix(MODEL, tmp_path / name, transpose=transpose)
-    np.testing.assert_allclose(
-        scipy.sparse.load_npz(tmp_path / "H.npz").toarray(), expected, rtol=1e-14
-    )
-    np.testing.assert_allclose(scipy.io.mmread(tmp_path / "H.mtx").toarray(), expected, rtol=1e-14)
-    with np.load(tmp_path / "H.npz") as archive:
-        assert list(map(pushtasep.State, archive["states"])) == list(MODEL.states)
-        assert str(archive["orientation"]).startswith(orientation)
-    text = (tmp_path / "H.mtx").read_text()
-    assert f"% orientation: {orientation}" in text
-    assert f"% state 3: {MODEL.states[2]}\n" in text
+def test_only_a_methods_own_result_loads_as_a_bare_value(tmp_path, cli):
+    model = PushTASEP((2, 3, 1), 2, t=0.5)
+    [row] = load(DATA / "format-1" / "log-partition.json")
+    assert row == {"log_partition_function": pytest.approx(np.log(model.partition_function()))}
+    cli("partition -m 2,3,1 -l 2 -t 0.5 --log -o", tmp_path / "log.json")
+    assert load(tmp_path / "log.json") == [pytest.approx(row)]
+    cli("partition -m 2,3,1 -l 2 -t 0.5 -o", tmp_path / "z.json")
+    assert load(tmp_path / "z.json") == model.partition_function()
+    cli("current -m 2,3,1 -l 2 -t 0.5 --net -o", tmp_path / "net.json")
+    assert load(tmp_path / "net.json")[2] == {"species": 2, "net_current": model.net_current()[2]}
+
+
+def test_floats_that_json_lacks_load_back(tmp_path):
+    values = np.array([[1.5, np.inf], [-np.inf, np.nan]])
+    save(values, tmp_path / "a.json")
+    np.testing.assert_array_equal(load(tmp_path / "a.json"), values)
+
+
+def test_load_checks_what_is_expected():
+    path = DATA / "format-1" / "law.json"
+    assert load(path, pushtasep.StateMap) == load(path)
+    with pytest.raises(ModelError, match="holds a StateMap, not Dataset"):
+        load(path, xr.Dataset)

@@ -10,6 +10,8 @@ from __future__ import annotations
 import io
 import json
 import os
+import re
+import struct
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -28,8 +30,19 @@ from pushtasep.files.versions import damaged, file_header, library_versions, req
 from pushtasep.reading.text_files import PathLike, shown
 
 _LOADED_BYTES = 2**26
+_SEARCHED_BYTES = 2**24
 _CHECKSUMS = "checksums"
-_SIGNS_OF_DAMAGE = (OSError, ValueError, LookupError, RuntimeError, TypeError, AttributeError)
+_HEAP_MARK = re.compile(b"GCOL\x01\0\0\0")
+_HEAP_ENTRY = struct.Struct("<H6xQ")
+_SIGNS_OF_DAMAGE = (
+    OSError,
+    struct.error,
+    ValueError,
+    LookupError,
+    RuntimeError,
+    TypeError,
+    AttributeError,
+)
 
 
 class Frames(Protocol):
@@ -80,6 +93,7 @@ def open_dataset(path: PathLike) -> xr.Dataset:
     """Read a saved dataset: into memory if it is small, else lazily."""
     with _damage_reported(path):
         location = os.path.abspath(path)
+        _require_sound_heaps(location)
         manager = CachingFileManager(_open_unchanged, location, _identity(location), mode="r")
         try:
             store = H5NetCDFStore(manager, mode="r")
@@ -132,6 +146,27 @@ def _open_hdf5(path: str, locking: bool | None = None) -> h5netcdf.File:
     with h5py.File(path, locking=locking) as file:
         dict(file.attrs)  # h5netcdf would report damage here with a traceback of its own
     return h5netcdf.File(path, "r", phony_dims="sort", decode_vlen_strings=True, locking=locking)
+
+
+def _require_sound_heaps(path: str) -> None:
+    """Walk the heaps that hold a file's text, since one wrong length can make HDF5 loop for ever.
+
+    A heap has a header with its size, then objects with a number and a length each. The free
+    space comes last, with the number 0. Only the start of a large file is searched.
+    """
+    with open(path, "rb") as stream:
+        data = stream.read(_SEARCHED_BYTES)
+    for found in _HEAP_MARK.finditer(data):
+        _, size = _HEAP_ENTRY.unpack_from(data, found.start())
+        end = found.start() + size
+        place = found.start() + _HEAP_ENTRY.size
+        while place + _HEAP_ENTRY.size <= end <= len(data):
+            number, length = _HEAP_ENTRY.unpack_from(data, place)
+            padded = -(-length // 8) * 8
+            step = _HEAP_ENTRY.size + padded if number else length
+            if not step or place + step > end:
+                raise ValueError("the lengths of its texts do not add up")
+            place += step
 
 
 def _require_intact(dataset: xr.Dataset, file: h5netcdf.File, path: PathLike) -> None:
