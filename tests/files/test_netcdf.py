@@ -31,8 +31,8 @@ def path(tmp_path):
     return tmp_path / "run.nc"
 
 
-def flip(path, whole, place):
-    path.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+def flip(path, whole, place, bit=1):
+    path.write_bytes(whole[:place] + bytes([whole[place] ^ bit]) + whole[place + 1 :])
 
 
 def test_a_changed_byte_of_any_attribute_text_or_number_is_noticed(path):
@@ -63,7 +63,7 @@ def test_no_flipped_bit_of_the_heap_changes_the_dataset_or_hangs(path):
 
 def test_a_wrong_length_in_the_heap_is_refused_before_hdf5_loops_on_it(path):
     whole = path.read_bytes()
-    flip(path, whole, whole.index(b'{"t": 0.5}') - 7)
+    flip(path, whole, whole.index(b'{"t": 0.5}') - 7, bit=8)  # into the heap's free space
     with pytest.raises(ModelError, match="do not add up"):
         open_dataset(path)
 
@@ -81,10 +81,9 @@ def test_what_other_programs_add_or_select_still_opens(path):
 def test_a_lazy_dataset_never_reads_the_file_that_replaced_its_own(path, monkeypatch):
     monkeypatch.setattr(netcdf, "_LOADED_BYTES", 0)
     monkeypatch.chdir(path.parent)
-    with open_dataset(path.name) as closed:
+    with open_dataset(path.name) as closed, open_dataset(path.name) as reopened:
         monkeypatch.chdir(path.parent.parent)
-    assert closed["flux"][0, 1] == 1
-    closed.close()
+    assert reopened["flux"][0, 1] == 1
     still_open, pickled = open_dataset(path), pickle.dumps(closed)
     write_dataset(DATASET.assign(flux=DATASET["flux"] + 10), path, force=True)
     for stale in (closed, pickle.loads(pickled)):

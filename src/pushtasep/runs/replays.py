@@ -9,7 +9,8 @@ import xarray as xr
 
 from pushtasep.errors import ModelError
 from pushtasep.files.atomic import require_writable
-from pushtasep.montecarlo.simulator.request import ALGORITHM, Request
+from pushtasep.montecarlo.datasets import ALGORITHM
+from pushtasep.montecarlo.simulator.request import Request
 from pushtasep.reading.text_files import PathLike
 from pushtasep.runs.recording.record import carry_out
 from pushtasep.runs.results import result_name, whole_record
@@ -25,6 +26,7 @@ from pushtasep.runs.sweeps.sweep import run_study
 
 _PIECE_BYTES = 2**26
 _SELECTIONS_RECORDED_FROM = "0.2.0"
+_STORED_STARTS = {"given": "initial_state", "profile": "initial_density"}
 _PADDED = ("site", "slot", "bond", "species", "level", "rank")
 
 
@@ -78,10 +80,13 @@ def replay(
     name = result_name(dataset)
     if output is not None:
         require_writable(output, force)
-    if name in ("hydrodynamics", "measure"):
+    if name == "measure":
         raise ModelError(f"a dataset of `{name}` cannot be replayed: compute it again")
-    _require_algorithm(dataset)
-    if name == "simulate":
+    if name != "hydrodynamics":
+        _require_algorithm(dataset)
+    if name == "hydrodynamics":
+        fresh = _limit_again(dataset)
+    elif name == "simulate":
         request = _request_for(dataset)
         if _is_in_order(dataset, request.to_dataset()) and not _may_hide_a_selection(dataset):
             return carry_out(request, output, force, threads)  # a long one streams to the disk
@@ -146,6 +151,18 @@ def _samples_again(dataset: xr.Dataset, threads: int | None) -> xr.Dataset:
     with whole_record():
         size = dataset.sizes["sample"]
     return sample_dataset(model_of(dataset), size, dataset.attrs["seed"], threads=threads)
+
+
+def _limit_again(dataset: xr.Dataset) -> xr.Dataset:
+    model = model_of(dataset)
+    times = np.unique(labels_of(dataset, "time").values)
+    with whole_record():
+        start = dataset.attrs["initial"]
+        if start in _STORED_STARTS:
+            if not np.array_equal(labels_of(dataset, "site").values, np.arange(model.length)):
+                raise ModelError("this dataset has lost sites of its start: replay it whole")
+            start = dataset[_STORED_STARTS[start]]
+    return model.hydrodynamics(start, times, boundary=dataset.attrs.get("boundary", "periodic"))
 
 
 def _sweep_again(dataset: xr.Dataset, workers: int | None) -> xr.Dataset:

@@ -174,7 +174,7 @@ def model_of(run: xr.Dataset | PathLike) -> PushTASEP:
     >>> model_of(PushTASEP((2, 2), t=0.5).simulate(1))
     PushTASEP((2, 2), capacity=1, t=0.5, x=1.0)
     """
-    from pushtasep.montecarlo.simulator.request import parameters_of
+    from pushtasep.montecarlo.datasets import parameters_of
     from pushtasep.runs.sweeps.points import model_at
 
     dataset = as_dataset(run)
@@ -215,9 +215,3 @@ def as_dataset(run: xr.Dataset | PathLike) -> xr.Dataset:
 
 def _is_dataset(given: object) -> TypeGuard[xr.Dataset]:
     return hasattr(given, "data_vars")  # which needs no import of xarray
-
-
-def __getattr__(name: str) -> object:
-    if name != "replay":
-        raise AttributeError(name)
-    return __import__("importlib").import_module("pushtasep.runs.replays").replay

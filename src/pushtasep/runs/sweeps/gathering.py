@@ -17,7 +17,7 @@ from pushtasep.algebra.numbers import read_float
 from pushtasep.errors import ModelError
 from pushtasep.files.archives import Arrays
 from pushtasep.limits import require_memory
-from pushtasep.montecarlo.simulator.request import ALGORITHM
+from pushtasep.montecarlo.datasets import ALGORITHM
 from pushtasep.runs.sweeps.quantities import EXACT_SUFFIX, QUANTITIES
 from pushtasep.runs.sweeps.store import Store
 from pushtasep.runs.sweeps.studies import Choice, Study

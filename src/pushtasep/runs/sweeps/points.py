@@ -10,7 +10,7 @@ import xarray as xr
 from pushtasep.algebra.numbers import read_float
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.model import PushTASEP, parameters_of
-from pushtasep.montecarlo.simulator.request import labelled
+from pushtasep.montecarlo.datasets import labelled
 from pushtasep.runs.results import whole_record
 from pushtasep.runs.selections import locate_labels
 from pushtasep.runs.sweeps.gathering import grid_coordinates

@@ -12,6 +12,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
+from pushtasep.algebra.typography import plain_text
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.sector import Sector
 from pushtasep.model import PushTASEP
@@ -151,4 +152,4 @@ def digest(plain: object) -> str:
 
 def _with_length(text: str, length: int) -> str:
     """Put the ring's length into repeat counts: "1*(L-1),5" suits every m of a grid."""
-    return _REPEAT_BY_LENGTH.sub(lambda found: f"*{length - int(found[1] or 0)}", text)
+    return _REPEAT_BY_LENGTH.sub(lambda found: f"*{length - int(found[1] or 0)}", plain_text(text))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pushtasep.files.archives import Arrays
-from pushtasep.montecarlo.simulator.request import ALGORITHM
+from pushtasep.montecarlo.datasets import ALGORITHM
 from pushtasep.runs.sweeps.quantities import QUANTITIES, Settings
 from pushtasep.runs.sweeps.studies import (
     SHORT_SEED_DIGITS,
