@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from pushtasep.algebra.kinds import Kind, Value, as_fraction, export, kind_of
 from pushtasep.algebra.rational_function import RationalFunction
@@ -17,7 +17,7 @@ from pushtasep.errors import ModelError, excerpt
 from pushtasep.files.atomic import atomic
 from pushtasep.files.table import Table, write_json
 from pushtasep.files.versions import damaged, file_header, foreign, require_known
-from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.parameters import ModelRecord, Parameters
 from pushtasep.lattice.sector import Sector, member
 from pushtasep.lattice.state import State
 from pushtasep.lattice.state_map import StateMap, origin, state_map
@@ -148,7 +148,7 @@ def read_exact(path: PathLike) -> ExactResult:
 def _as_result(table: Table, model: dict[str, Any], rows: list[Any]) -> ExactResult:
     if table.result in _STATE_MAPS:
         sector = Sector(model["m"], model["capacity"])
-        home = Parameters.from_dict(model) if "t" in model else sector
+        home = Parameters.from_dict(cast("ModelRecord", model)) if "t" in model else sector
         return state_map(home, dict(rows), table.columns[1])
     if table.result == "matrix":
         return _as_matrix(int(str(table.details["size"])), table.details["kind"], rows)

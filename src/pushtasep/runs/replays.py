@@ -16,7 +16,7 @@ from pushtasep.runs.recording.record import carry_out
 from pushtasep.runs.results import result_name, whole_record
 from pushtasep.runs.samples import sample_dataset
 from pushtasep.runs.saved import as_dataset, model_of, save
-from pushtasep.runs.selections import distinct_numbers, labels_of, select_like
+from pushtasep.runs.selections import distinct_numbers, has_same_labels, labels_of, select_like
 from pushtasep.runs.sweeps.executors import open_executor
 from pushtasep.runs.sweeps.gathering import MISSING
 from pushtasep.runs.sweeps.points import grid_positions, study_of
@@ -115,7 +115,7 @@ def differences(first: xr.Dataset, second: xr.Dataset) -> list[str]:
 
 def _are_equal(first: xr.Variable, second: xr.Variable) -> bool:
     if first.shape != second.shape or first.nbytes <= _PIECE_BYTES:
-        return bool(first.equals(second))
+        return xr.DataArray(first).equals(xr.DataArray(second))
     if len(first) == 1:
         return _are_equal(first[0], second[0])
     halves = slice(len(first) // 2), slice(len(first) // 2, None)
@@ -141,10 +141,7 @@ def _may_hide_a_selection(dataset: xr.Dataset) -> bool:
 
 
 def _is_in_order(dataset: xr.Dataset, whole: xr.Dataset) -> bool:
-    return all(
-        name in dataset.coords and dataset[name].variable.equals(whole[name].variable)
-        for name in whole.dims
-    )
+    return all(has_same_labels(dataset, whole, str(name)) for name in whole.dims)
 
 
 def _samples_again(dataset: xr.Dataset, threads: int | None) -> xr.Dataset:

@@ -41,7 +41,14 @@ def distinct_numbers(selection: xr.Dataset, name: str) -> list[int]:
     return [int(number) for number in np.unique(labels)]
 
 
-def uses(selection: xr.Dataset, whole: xr.Dataset, name: str) -> bool:
+def has_same_labels(selection: xr.Dataset, whole: xr.Dataset, name: str) -> bool:
+    """Say whether nothing was selected along a dimension."""
+    if name not in selection.coords or selection[name].dims != (name,):
+        return False
+    return np.array_equal(selection[name].values, whole[name].values)
+
+
+def _uses(selection: xr.Dataset, whole: xr.Dataset, name: str) -> bool:
     """Say whether `selection` has kept a variable that lies along this dimension in `whole`."""
     return any(key in whole and name in whole[key].dims for key in selection.data_vars)
 
@@ -51,9 +58,9 @@ def select_like(whole: xr.Dataset, selection: xr.Dataset) -> xr.Dataset:
     positions = {}
     for name in map(str, whole.dims):
         if name in selection.coords and name in whole.coords:
-            if not selection[name].variable.equals(whole[name].variable):
+            if not has_same_labels(selection, whole, name):
                 positions[name] = locate_labels(selection, whole, name)
-        elif name in whole.coords and uses(selection, whole, name):
+        elif name in whole.coords and _uses(selection, whole, name):
             labels_of(selection, name)
     chosen = whole.isel(positions)
     for key, array in selection.data_vars.items():

@@ -13,6 +13,8 @@ from pushtasep.cli.commands.simulate import write_run
 from pushtasep.cli.options import text_option
 from pushtasep.cli.output import OutputOptions, say
 from pushtasep.errors import ModelError, excerpt
+from pushtasep.files.versions import is_older
+from pushtasep.runs.results import result_name, whole_record
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -98,7 +100,6 @@ def _show_dataset(
     summary: bool,
     replay: bool,
 ) -> None:
-    from pushtasep.runs.results import result_name, whole_record
     from pushtasep.views import dataset_tables
     from pushtasep.views.run_tables import samples_table
 
@@ -150,7 +151,6 @@ def _print_summary(sweep: "xr.Dataset", out: OutputOptions) -> None:
 
 
 def _warn_of_corrections(sweep: "xr.Dataset") -> None:
-    from pushtasep.files.versions import is_older
     from pushtasep.runs.sweeps.quantities import QUANTITIES
 
     version = sweep.attrs["pushtasep_version"]

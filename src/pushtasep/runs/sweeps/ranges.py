@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from pushtasep.algebra.kinds import as_fraction
-from pushtasep.algebra.numbers import read_integer, read_number, to_float
+from pushtasep.algebra.numbers import read_float, read_integer, read_number
 from pushtasep.errors import ModelError, TooLargeError, excerpt
 from pushtasep.reading.lists import read_list
 
@@ -60,5 +60,5 @@ def _evenly_spaced(name: str, given: Mapping[str, object]) -> Sequence[Fraction 
     numerators = (start + rise * i for i in range(steps + 1))
     if not any(isinstance(end, Decimal) for end in ends):
         return [Fraction(numerator, common * steps) for numerator in numerators]
-    to_float(max(abs(first), abs(last)), f"the range of {name}")
+    read_float(max(abs(first), abs(last)), f"the range of {name}")  # or the division overflows
     return [numerator / (common * steps) for numerator in numerators]
