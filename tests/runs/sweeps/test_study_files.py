@@ -71,6 +71,7 @@ def test_a_wrong_study_is_refused_before_any_work(change, message, tmp_path):
         'compute = "density"\nx_file = "Anna\u2019s ring.csv"',
         'compute = \u201cdensity\u201d  # it\u2019s "this"\nx_file = "Anna\u2019s ring.csv"',
         "compute = \u2018density\u2019\nx_file\u00a0= \u201cAnna\u2019s ring.csv\u201d",
+        "```toml\ncompute = 'density'\nx_file = 'Anna\u2019s ring.csv'\n```",
         "compute = 'density'\nx_file = \u2018Anna\u2019s ring.csv\u2019",
     ],
 )

@@ -11,16 +11,14 @@ import numpy as np
 from pushtasep.algebra.kinds import Value, format_value
 from pushtasep.errors import ModelError
 from pushtasep.files.archives import Arrays
+from pushtasep.long_rings.kpz import KpzConstants
 from pushtasep.model import PushTASEP, parameters_of
 
 Settings = dict[str, Any]
 
 EXACT_SUFFIX = "_exact"  # of the variable that holds the text of exact and symbolic values
 
-_KPZ_CONSTANTS = (
-    *("density", "fugacity", "current", "compressibility", "speed", "curvature"),
-    *("growth", "gap", "diffusion"),
-)
+_KPZ_CONSTANTS = [field.name for field in dataclasses.fields(KpzConstants)]
 
 
 class Quantity(NamedTuple):

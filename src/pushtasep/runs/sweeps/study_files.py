@@ -39,6 +39,8 @@ _TYPOGRAPHY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u2212", '"""\'
 _TOKENS = re.compile(
     rf"#.*|[{_DOUBLE_QUOTES}](?P<double>.*?)[{_DOUBLE_QUOTES}]"
     rf"|[{_SINGLE_QUOTES}](?P<single>.*?)[{_SINGLE_QUOTES}](?!\w)|[\u00a0\u2212]"
+    r"|(?P<fence>^```.*)",  # as around text that was copied from Markdown
+    re.MULTILINE,
 )
 
 
@@ -72,7 +74,7 @@ def _plain_token(found: re.Match[str]) -> str:
         return f'"{found["double"]}"'
     if found["single"] is not None:
         return f"'{found['single']}'"
-    return found[0].translate(_TYPOGRAPHY)
+    return "" if found["fence"] else found[0].translate(_TYPOGRAPHY)
 
 
 def _plain_table(table: dict[str, object]) -> dict[str, object]:
