@@ -1,12 +1,10 @@
-"""Tables of simulations, samples and sweeps. Sites and replicas count from 1 here."""
+"""Tables of simulations and samples. Sites and replicas count from 1 here."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from pushtasep.errors import ModelError
 from pushtasep.files.table import Table
@@ -21,7 +19,6 @@ from pushtasep.stationary.observables import current
 if TYPE_CHECKING:
     import xarray as xr
 
-_FROM_ONE = ("site", "replica")
 _SECONDS_FOR_EXACT_VALUES = 60
 _MOST_SLOTS_FOR_ALL_CURRENTS = 200  # those of the weaker species are sums over all states
 
@@ -72,37 +69,6 @@ def samples_table(dataset: xr.Dataset) -> Table:
     rows = ((number, _as_state(ring)) for number, ring in enumerate(states, 1))
     details = {"seed": int(dataset.attrs["seed"])}
     return Table("sample", model, ("sample", "state"), rows, len(states), details)
-
-
-def sweep_table(dataset: xr.Dataset) -> Table:
-    """Tabulate a sweep's numbers, one to a row; states, fluxes and seeds stay in the dataset."""
-    names = [
-        name
-        for name in map(str, dataset.data_vars)
-        if name not in ("state", "samples", "flux", "rings")
-        and not name.endswith(("_seed", "_exact"))
-    ]
-    axes = list(dict.fromkeys(str(axis) for name in names for axis in dataset[name].dims))
-    labels = {
-        axis: (dataset[axis].values + 1 if axis in _FROM_ONE else dataset[axis].values).tolist()
-        for axis in axes
-    }
-
-    def rows() -> Iterator[tuple[Any, ...]]:
-        for name in names:
-            dims, values = dataset[name].dims, dataset[name].values
-            exact = dataset[f"{name}_exact"].values if f"{name}_exact" in dataset else None
-            for place in np.ndindex(values.shape):
-                value = (exact is not None and exact[place]) or values[place]
-                if value == value and value != "":  # neither padding nor a failed task
-                    at = {axis: labels[str(axis)][i] for axis, i in zip(dims, place, strict=True)}
-                    yield name, *map(at.get, axes), value
-
-    details = {
-        "seed": int(dataset.attrs["seed"]),
-        "failed_tasks": int(dataset.attrs["failed_tasks"]),
-    }
-    return Table("sweep", None, ("quantity", *axes, "value"), rows(), details=details)
 
 
 def _as_state(ring: Any) -> State:
