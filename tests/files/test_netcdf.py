@@ -68,6 +68,12 @@ def test_a_wrong_length_in_the_heap_is_refused_before_hdf5_loops_on_it(path):
         open_dataset(path)
 
 
+def test_what_xarray_stores_in_another_form_is_not_taken_for_damage(tmp_path):
+    odd = DATASET.reindex(x=["\u03bb", "new"]).assign(flag=True, empty=("none", []), word="a")
+    write_dataset(odd.assign_attrs(warning=""), tmp_path / "odd.nc", force=False)
+    assert open_dataset(tmp_path / "odd.nc")["text"].values.tolist() == ["3/40", ""]
+
+
 def test_what_other_programs_add_or_select_still_opens(path):
     with xr.open_dataset(path) as plain:
         assert open_dataset(path).identical(plain)

@@ -80,13 +80,13 @@ def write_dataset(
         atomic(path, force) as temporary,
         _GuardedFile(temporary) as stream,
         # From HDF5 1.10's format on, the file's own indexes have checksums too.
-        h5netcdf.File(stream, "w", libver=("v110", "v110")) as file,
+        h5netcdf.File(stream, "w", libver=("v110", "v110"), decode_vlen_strings=True) as file,
     ):
         stamped.dump_to_store(H5NetCDFStore(file, mode="w"), encoding=encoding)
-        checksums = _checksums(stamped)
         if frames is not None:
-            checksums |= _copy_frames(frames, file)
-        file.create_group(_CHECKSUMS).attrs.update(checksums)
+            _copy_frames(frames, file)
+        if stream.error is None:
+            file.create_group(_CHECKSUMS).attrs.update(_checksums(file))
 
 
 def open_dataset(path: PathLike) -> xr.Dataset:
@@ -173,38 +173,44 @@ def _require_intact(dataset: xr.Dataset, file: h5netcdf.File, path: PathLike) ->
     require_known(dataset.attrs, path)
     if _CHECKSUMS not in file.groups:  # as in a file of version 0.1, or a copy made by xarray
         return
-    found = _checksums(dataset)
+    found = _checksums(file)
     for name, expected in file[_CHECKSUMS].attrs.items():
         if found.get(name) != expected:
             raise damaged(path, f"the {name} is not as it was saved")
 
 
-def _checksums(dataset: xr.Dataset) -> dict[str, np.uint32]:
-    """Return a CRC of all that HDF5 leaves without one, by the names that a message would use."""
-    checksums = _attribute_checksums(dataset.attrs, "")
-    for name, variable in dataset.variables.items():
+def _checksums(file: h5netcdf.File) -> dict[str, np.uint32]:
+    """Return a CRC of all that HDF5 leaves without one, by the names that a message would use.
+
+    They are of what is stored, so that xarray's conventions play no part.
+    """
+    checksums = _attribute_checksums(file.attrs, "")
+    for name, variable in file.variables.items():
         checksums |= _attribute_checksums(variable.attrs, f" of {name}")
-        checksums[f"layout of {name}"] = _checksum(variable.dims)
-        if variable.dtype.kind in "OU" or (variable.dtype.kind in "iuf" and not variable.ndim):
-            checksums[f"variable {name}"] = _checksum(variable.values.tolist())
+        checksums[f"layout of {name}"] = _checksum(variable.dimensions)
+        if not variable.fletcher32:
+            checksums[f"variable {name}"] = _checksum(np.asarray(variable[...]).tolist())
     return checksums
 
 
-def _attribute_checksums(attrs: Mapping[Any, object], owner: str) -> dict[str, np.uint32]:
-    texts = {name: value for name, value in attrs.items() if isinstance(value, str)}
+def _attribute_checksums(attrs: Mapping[str, object], owner: str) -> dict[str, np.uint32]:
+    texts = {name: value for name, value in attrs.items() if isinstance(value, str) and value}
     return {f"attribute {name}{owner}": _checksum(text) for name, text in texts.items()}
 
 
 def _checksum(plain: object) -> np.uint32:
-    return np.uint32(zlib.crc32(json.dumps(plain).encode()))
+    return np.uint32(zlib.crc32(json.dumps(plain, default=_as_text).encode()))
+
+
+def _as_text(value: object) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def _is_numeric_array(variable: xr.Variable) -> bool:
     return variable.dtype.kind in "biuf" and variable.ndim > 0 and variable.size > 0
 
 
-def _copy_frames(frames: Frames, file: h5netcdf.File) -> dict[str, np.uint32]:
-    """Write the variables of `frames`, and return their checksums."""
+def _copy_frames(frames: Frames, file: h5netcdf.File) -> None:
     variables = {}
     layouts = getattr(frames, "dimensions", None) or {
         "state": ("replica", "time", "site", "slot"),
@@ -218,7 +224,6 @@ def _copy_frames(frames: Frames, file: h5netcdf.File) -> dict[str, np.uint32]:
     for first, start, records in frames.blocks():
         for name, variable in variables.items():
             variable[first, start : start + len(records)] = records[name]
-    return {f"layout of {name}": _checksum(dimensions) for name, dimensions in layouts.items()}
 
 
 class _GuardedFile(io.FileIO):
@@ -226,26 +231,26 @@ class _GuardedFile(io.FileIO):
 
     def __init__(self, path: PathLike) -> None:
         super().__init__(path, "w+")
-        self._error: OSError | None = None
+        self.error: OSError | None = None
 
     def write(self, data: Any, /) -> int:
         rest = memoryview(data).cast("B")
         size = len(rest)
         try:
-            while rest and self._error is None:
+            while rest and self.error is None:
                 rest = rest[super().write(rest) :]
         except OSError as error:
-            self._error = error
+            self.error = error
         return size
 
     def truncate(self, size: int | None = None, /) -> int:
         try:
             return super().truncate(size)
         except OSError as error:
-            self._error = self._error or error
+            self.error = self.error or error
             return 0
 
     def __exit__(self, *raised: object) -> None:
         self.close()
-        if self._error is not None:
-            raise self._error
+        if self.error is not None:
+            raise self.error

@@ -11,6 +11,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -24,6 +25,7 @@ from concurrent.futures import (
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache, partial
 from itertools import islice
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
@@ -216,6 +218,7 @@ class _Processes(Workers):
                 self._pools[thread] = ProcessPoolExecutor(
                     1, initializer=_become_worker, initargs=(self._lifeline,), env=_ONE_THREAD
                 )
+                _block_interrupts()
             future: Future[Result] = self._pools[thread].submit(job)
         return future
 
@@ -313,6 +316,13 @@ def _under_limits(call: Callable[[], Result], limits: dict[str, float], version:
         )
     with limited(limits):
         return call()
+
+
+def _block_interrupts() -> None:
+    """Keep Ctrl-C from this thread, and so from a worker that it starts and that is not yet up."""
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # whose first start would lift the block
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
 def _become_worker(lifeline: Connection) -> None:
