@@ -47,8 +47,10 @@ def decoded(data: bytes, path: PathLike) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        # Numbers and names are ASCII in every code page, so only titles and comments suffer.
-        text = "\0" if encoding else data.decode("cp1252", "replace")
+        if encoding:
+            raise ModelError(f"{shown(path)} is not a text file, or is cut short") from None
+        # ASCII is the same in every code page, and a header in other letters is then refused.
+        text = data.decode("cp1252", "replace")
     if "\0" in text:
         raise ModelError(f"{shown(path)} is not a text file, or is cut short")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

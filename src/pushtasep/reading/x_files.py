@@ -3,38 +3,73 @@
 from __future__ import annotations
 
 import io
-import math
-import re
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple, TypedDict
 
-from pushtasep.algebra.numbers import read_number
-from pushtasep.errors import ModelError, excerpt
-from pushtasep.reading.lists import read_list
+from pushtasep.algebra.kinds import Number
+from pushtasep.errors import ModelError
+from pushtasep.reading.cells import read_cells
+from pushtasep.reading.headings import (
+    Meaning,
+    meaning_above,
+    meaning_of,
+    names_sites,
+    require_nameless,
+)
 from pushtasep.reading.spreadsheets import Sheet, is_index, read_sheet
 from pushtasep.reading.text_files import PathLike, decoded, read_bytes, shown
+from pushtasep.reading.workbooks import ZIP_MARK, workbook_text
 
-_SUBSCRIPT = r"(_?[ij]|_?[0-9]+)?"
-_X = rf"x{_SUBSCRIPT}"
-_NAMES = {
-    "x": re.compile(rf"{_X}([ _]values?| ?=.*)?"),
-    "rates": re.compile(
-        rf"((ring|clock|site|jump)[ _]?)?rates?{_SUBSCRIPT}( ?= ?1 ?/ ?{_X})?"
-        rf"|1 ?/ ?{_X}|{_X} ?(\^|\*\*) ?-1|{_X}[ _]inverse|inverse[ _]{_X}"
-    ),
-}
-# Words that may mean something other than x, where no name above is matched exactly.
-_DOUBTFUL = re.compile(r"(?<![a-z])(rates?|inv|inverse|reciprocal|log|ln|1 ?/ ?x)(?![a-z])|\^ ?-1")
-_INDEX_NAMES = ("site", "sites", "index", "i", "j", "")
+_NUMPY_MARK = b"\x93NUMPY"
+_HEADER_WORDS = 4  # to a column; a line with more is a title
 
 
-def read_x_file(path: PathLike) -> dict[str, list[Any]]:
-    """Read one value for each site; return ``{"x": values}`` or ``{"rates": values}``.
+class SiteValues(TypedDict, total=False):
+    """One keyword argument of a model."""
 
-    The file is NumPy's ``.npy``, or text in one column or one row. Text may have a title, a
-    header, an index, comments, empty rows, any usual encoding, and semicolons with decimal
-    commas. Values headed ``rate`` are the 1/x_j. What is ambiguous is an error.
+    x: list[Number]
+    rates: list[Number]
 
+
+class _Found(NamedTuple):
+    """The cells that hold the values, the line of each, and the headings that belong to them."""
+
+    cells: list[str]
+    lines: Sequence[int]
+    headings: list[str]
+
+
+def read_x_file(path: PathLike) -> SiteValues:
+    """Read one value for each site from a file.
+
+    The values stand in one column or one row. Their header says what they are: ``x``, or a word
+    for the rates 1/x_j such as ``rate``, ``speed`` or ``lambda``. Without a header they are the
+    x_j. The file may have a title, an index, comments, empty rows, any usual encoding, and
+    semicolons with decimal commas.
+
+    Parameters
+    ----------
+    path
+        A text file such as CSV, an Excel workbook (.xlsx), or NumPy's .npy.
+
+    Returns
+    -------
+    dict
+        ``{"x": values}`` or ``{"rates": values}``, to pass on with ``**``. Whole numbers and
+        fractions stay exact.
+
+    Raises
+    ------
+    ModelError
+        If the header is not known, a value is not a positive number, or the file could mean two
+        things. The message names the line.
+
+    See Also
+    --------
+    PushTASEP : What takes the result.
+
+    Examples
+    --------
     >>> from pathlib import Path
     >>> from pushtasep import PushTASEP
     >>> _ = Path("ring.csv").write_text("site;rate\\n1;0,5\\n2;4\\n")
@@ -42,17 +77,18 @@ def read_x_file(path: PathLike) -> dict[str, list[Any]]:
     (2.0, 0.25)
     """
     data = read_bytes(path)
-    text = None if data.startswith(b"\x93NUMPY") else decoded(data, path)
+    text = None if data.startswith((_NUMPY_MARK, ZIP_MARK)) else decoded(data, path)
     try:
-        if text is None:
-            return {"x": _from_array(data)}
-        name, cells, lines = _values(read_sheet(text))
-        return {name: _numbers(cells, lines)}
+        if text is not None:
+            return _from_sheet(read_sheet(text))
+        if data.startswith(ZIP_MARK):
+            return _from_sheet(read_sheet(workbook_text(data), separator="\t"))
+        return {"x": _from_array(data)}
     except ModelError as error:
         raise type(error)(f"{shown(path)}: {error}") from None
 
 
-def _from_array(data: bytes) -> list[Any]:
+def _from_array(data: bytes) -> list[Number]:
     import numpy as np
 
     try:
@@ -63,127 +99,112 @@ def _from_array(data: bytes) -> list[Any]:
         raise ModelError(
             f"it holds {array.dtype} in the shape {array.shape}, not one row of real numbers"
         )
-    return array.ravel().astype(float if array.dtype.kind == "f" else array.dtype).tolist()  # type: ignore[no-any-return]
+    values: list[Number] = (
+        array.ravel().astype(float if array.dtype.kind == "f" else array.dtype).tolist()
+    )
+    return values
 
 
-def _meaning(cell: str) -> str | None:
-    """Return "x" or "rates" for a header cell that names one of them."""
-    word = _plain(cell)
-    return next((name for name, pattern in _NAMES.items() if pattern.fullmatch(word)), None)
-
-
-def _plain(text: str) -> str:
-    """Drop case, quotes, units in brackets and the marks of LaTeX."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("^(-1)", "^-1"))
-    return " ".join(re.sub(r"""["'${}]|\s[(\[].*[)\]]\s*$""", "", text).lower().split())
-
-
-def _meaning_above(texts: list[str]) -> str:
-    """Decide what values with no plain header mean, from the titles and comments above them."""
-    # Under a comment such as "site rate" the values are the last column.
-    words = (re.sub(r"^\s*(site|index|[ij])[,;\s]+", "", text, flags=re.I) for text in texts)
-    names = set(map(_meaning, words)) - {None}
-    doubtful = [text for text in texts if _DOUBTFUL.search(_plain(text))]
-    if len(names) > 1 or (doubtful and not names):
-        raise ModelError(
-            f"after {excerpt(doubtful[0])} the values could be x or 1/x, or neither: head them "
-            "'x' or 'rate'"
-        )
-    return names.pop() or "x" if names else "x"
-
-
-def _values(sheet: Sheet) -> tuple[str, list[str], Sequence[int]]:
-    """Find the values among the cells; return their meaning, and the line of each."""
-    header, titles, height = sheet.header, sheet.titles, len(sheet.lines)
-    used = [*range(sheet.width)]
-    while len(used) > 1 and _is_empty(sheet, used[-1]):
-        used.pop()
-    while len(used) > 1 < height and _is_empty(sheet, used[0]):
-        used.pop(0)
-    is_title = len(" ".join(header).split()) > 4 * len(used)
-    if is_title or len(header) <= used[-1] or any(header[used[-1] + 1 :]):
-        header, titles = [], [*titles, " ".join(header)]
-    names = {i: name for i, cell in enumerate(header) if (name := _meaning(cell))}
-    if len({*names.values(), _meaning(sheet.label)} - {None}) > 1:
+def _from_sheet(sheet: Sheet) -> SiteValues:
+    used = _used_columns(sheet)
+    header = sheet.header if _has_header(sheet, used) else []
+    named = [i for i, cell in enumerate(header) if meaning_of(cell)]
+    if len({meaning_of(cell) for cell in (*header, sheet.label)} - {None}) > 1:
         raise ModelError("it names both x and rates: keep one")
-    is_lone_name = height == 1 and sum(map(bool, header)) == 1
-    if height <= 2 and len(used) > height and (len(names) != 1 or is_lone_name):
-        cells = _row(sheet, used)
-        lines: Sequence[int] = [sheet.lines[-1]] * len(cells)
+    height = len(sheet.lines)
+    is_over_a_row = height == 1 and sum(map(bool, header)) == 1
+    if height <= 2 and len(used) > height and (len(named) != 1 or is_over_a_row):
+        found = _row(sheet, used, header)
     else:
-        cells, lines = _column(sheet, used, header, list(names)), sheet.lines
-    name = next(iter(names.values()), None) or _meaning(sheet.label)
-    return name or _meaning_above([*titles, *header]), cells, lines
+        found = _column(sheet, used, header, named)
+    values = read_cells(found.cells, found.lines, sheet.separator)
+    return {"x": values} if _meaning(sheet, header, found.headings) == "x" else {"rates": values}
 
 
-def _is_empty(sheet: Sheet, i: int) -> bool:
-    return not any(sheet.header[i : i + 1]) and not any(sheet.column(i))
+def _used_columns(sheet: Sheet) -> range:
+    """Leave out the empty columns at the right, and those at the left of a table."""
+
+    def is_empty(i: int) -> bool:
+        return not any(sheet.header[i : i + 1]) and not any(sheet.column(i))
+
+    first, last = 0, sheet.width - 1
+    while last > first and is_empty(last):
+        last -= 1
+    while first < last and len(sheet.lines) > 1 and is_empty(first):
+        first += 1
+    return range(first, last + 1)
 
 
-def _row(sheet: Sheet, used: list[int]) -> list[str]:
+def _has_header(sheet: Sheet, used: range) -> bool:
+    """Say whether the last line above the table has the table's shape."""
+    header = sheet.header
+    is_long = len(" ".join(header).split()) > _HEADER_WORDS * len(used)
+    return not is_long and len(header) >= used.stop and not any(header[used.stop :])
+
+
+def _meaning(sheet: Sheet, header: list[str], headings: list[str]) -> Meaning:
+    for heading in (sheet.label, *headings):
+        if meaning := meaning_of(heading):
+            return meaning
+    is_surely_header = len(headings) > 1 or any(map(names_sites, header[:1]))
+    if is_surely_header and any(headings) and sum(map(bool, header)) > 1:
+        for heading in headings:
+            require_nameless(heading)
+        return meaning_above(sheet.titles, sheet.comments, is_headed=True)
+    last = " ".join(filter(None, sheet.header))
+    return meaning_above([*sheet.titles, last] if last else sheet.titles, sheet.comments)
+
+
+def _row(sheet: Sheet, used: range, header: list[str]) -> _Found:
     """Return one row of values, which may have a row of sites above it."""
-    first, last = used[0], used[-1] + 1
+    first = used.start
     if len(sheet.lines) == 2:
-        first += not sheet.cells[first]  # pandas numbers the row, too
-        if not is_index(sheet.cells[first:last]):
+        if not sheet.cells[first]:  # pandas numbers the row, too
+            first += 1
+        if not is_index(sheet.cells[first : used.stop]):
             raise ModelError(
                 f"lines {sheet.lines[0]} and {sheet.lines[1]} both hold several values: give one "
                 "row or one column"
             )
-    return sheet.cells[-sheet.width :][first:last]
+    cells = sheet.cells[-sheet.width :][first : used.stop]
+    return _Found(cells, [sheet.lines[-1]] * len(cells), header)
 
 
-def _column(sheet: Sheet, used: list[int], header: list[str], named: list[int]) -> list[str]:
+def _column(sheet: Sheet, used: range, header: list[str], named: list[int]) -> _Found:
     """Choose the column of values, and make sure that an index beside it is in order."""
     if len(named) > 1:
         raise ModelError(f"its header names {' and '.join(header[i] for i in named)}: keep one")
-    indices = [i for i in used if header and header[i].lower() in _INDEX_NAMES]
+    indices = [i for i in used if header and names_sites(header[i])]
+    chosen = named[0] if named else used[-1]
     if not named and len(used) > 1 and not (len(used) == 2 and is_index(sheet.column(used[0]))):
-        line = next(n for n, cell in zip(sheet.lines, sheet.column(used[-1]), strict=True) if cell)
+        line = next(n for n, cell in zip(sheet.lines, sheet.column(chosen), strict=True) if cell)
         raise ModelError(
             f"line {line} holds several cells, and no column is headed 'x' or 'rate', nor does "
             "the first of two count the sites"
         )
-    chosen = named[0] if named else used[-1]
     if chosen in indices and header[chosen]:
         raise ModelError(f"it has a column {header[chosen]!r} but no column of x or of rates")
+    if not indices and len(used) > 1 and chosen == used[0]:
+        _require_no_position(sheet, chosen, header[chosen])
+    if not indices and _is_shuffled_index(sheet, used[0], chosen):
+        indices = [used[0]]
     for i in indices:
         if i != chosen and any(cells := sheet.column(i)) and not is_index(cells):
             raise ModelError(
                 f"column {i + 1} should count the sites from 0 or 1, in order and with none missing"
             )
-    return sheet.column(chosen)
+    return _Found(sheet.column(chosen), sheet.lines, header[chosen : chosen + 1])
 
 
-def _numbers(cells: list[str], lines: Sequence[int]) -> list[Any]:
-    """Turn the cells into positive numbers."""
-    joined = "\n".join(cells)
-    if "," in joined and "." in joined:
-        comma, point = (next(i for i, cell in enumerate(cells) if mark in cell) for mark in ",.")
+def _require_no_position(sheet: Sheet, i: int, heading: str) -> None:
+    """Refuse a first column such as x that may be the position, with the values beside it."""
+    if is_index(sheet.column(i)) and all(cell[:1].isdigit() for cell in sheet.column(i + 1)):
         raise ModelError(
-            f"line {lines[comma]} has {excerpt(cells[comma])}, with a comma, and line "
-            f"{lines[point]} has a decimal point: use one decimal mark, and none for thousands"
+            f"the column {heading!r} counts the sites, so the values may be those beside it: "
+            "head that count 'site', or delete the other columns"
         )
-    # 1,250 alone could be a thousand and more; beside 0,5 or 1,25 it is a decimal.
-    if "," in joined and re.search(r"(?<!\d)0,|,\d(\d|\d{3,})?(?!\d)|,\d+[eE]", joined):
-        joined = joined.replace(",", ".")
-        cells = joined.split("\n")
-    if joined.isascii() and "_" not in joined and "n" not in joined.lower():
-        try:
-            values = list(map(float if "." in joined or "e" in joined.lower() else int, cells))
-            if min(values) > 0 and max(values) < math.inf:
-                return values
-        except ValueError:
-            pass  # reading one by one, below, names the line
-    return [value for cell, line in zip(cells, lines, strict=True) for value in _cell(cell, line)]
 
 
-def _cell(cell: str, line: int) -> list[Any]:
-    what = f"the value on line {line}"
-    if not cell:
-        raise ModelError(f"line {line} has an empty cell: every site needs a value")
-    words = read_list(cell, what) if "*" in cell else [cell]
-    value: Any = read_number(words[0], what) if words else 0
-    if len(set(words)) > 1 or value <= 0:
-        raise ModelError(f"{what} is {excerpt(cell)}, but it must be one positive number")
-    return [value] * len(words)
+def _is_shuffled_index(sheet: Sheet, i: int, chosen: int) -> bool:
+    """Say whether a column of another name holds the number of each site, in any order."""
+    return i != chosen and is_index(sorted(sheet.column(i), key=lambda cell: (len(cell), cell)))
