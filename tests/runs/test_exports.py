@@ -42,3 +42,11 @@ def test_matrix_market_lines_stay_within_1024_characters(tmp_path):
     assert json.loads(notes["model"]) == model.to_dict()
     assert State(notes["state 600"]) == model.states[599]
     assert abs(scipy.io.mmread(tmp_path / "H.mtx") - model.markov_matrix()).max() < 1e-15
+
+
+def test_another_process_is_exported_under_its_name(tmp_path):
+    model = PushTASEP((2, 1, 1), t=0.333)
+    export_markov_matrix(model, tmp_path / "H.npz", process="asep")
+    assert not (scipy.sparse.load_npz(tmp_path / "H.npz") - model.markov_matrix(process="asep")).nnz
+    with np.load(tmp_path / "H.npz") as archive:
+        assert archive["process"] == "asep"

@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from pushtasep.dynamics.markov import float_markov_matrix
+from pushtasep.dynamics.processes import Process, read_process
 from pushtasep.errors import ModelError
 from pushtasep.files.atomic import require_writable
 from pushtasep.files.matrix_files import write_matrix_market, write_npz
@@ -23,7 +24,12 @@ _TRANSPOSED = "Q[from, to], the transpose of the paper's H: rows sum to 0, and d
 
 
 def export_markov_matrix(
-    model: PushTASEP, path: PathLike, *, transpose: bool = False, force: bool = False
+    model: PushTASEP,
+    path: PathLike,
+    *,
+    transpose: bool = False,
+    force: bool = False,
+    process: Process = "t-push",
 ) -> None:
     """Write the Markov matrix in floats, with its states, its model and its orientation.
 
@@ -39,6 +45,8 @@ def export_markov_matrix(
         Write Q[from, to], whose rows sum to 0, in place of the paper's H[to, from].
     force
         Overwrite an existing file.
+    process
+        Whose matrix to write, as for `PushTASEP.markov_matrix`. The file names any but the paper's.
 
     Raises
     ------
@@ -64,13 +72,17 @@ def export_markov_matrix(
     if suffix not in (".mtx", ".npz"):
         raise ModelError(f"cannot tell the format of {shown(path)}: end its name in .mtx or .npz")
     require_writable(path, force)
-    matrix = float_markov_matrix(parameters_of(model), "a matrix file")
+    parameters = parameters_of(model)
+    process = read_process(parameters, process)
+    matrix = float_markov_matrix(parameters, "a matrix file", process)
     matrix.sort_indices()
     if transpose:
         matrix = matrix.T
     facts = {name: str(value) for name, value in file_header().items()}
     facts["orientation"] = _TRANSPOSED if transpose else _AS_IN_THE_PAPER
     facts["model"] = json.dumps(model.to_dict())
+    if process != "t-push":
+        facts["process"] = process
     if suffix == ".npz":
         write_npz(matrix, {**facts, "states": state_array(model.states)}, path, force)
     else:
