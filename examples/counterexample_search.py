@@ -1,4 +1,6 @@
-"""Hunt for counterexamples to the paper's two open statements, and to a guess of your own.
+"""Hunt for counterexamples to two statements of the paper, and to a guess of your own.
+
+The paper leaves equation (149) and Conjecture 39 open; docs/proofs.md has proofs of both.
 
 Run: python examples/counterexample_search.py [SLOTS]
 """
@@ -10,9 +12,9 @@ from pushtasep import PushTASEP, State, show_progress, verify
 
 
 def search_the_open_statements(slots):
-    """Try `tpk` and `conj:pp` at a random point in every small sector; return the report."""
+    """Try both at a random point in every small sector; return the report."""
     with show_progress():
-        return verify(up_to=slots, max_states=2000, only=["tpk", "conj:pp"])
+        return verify(up_to=slots, max_states=2000, only=["(149)", "Conjecture 39"])
 
 
 def conjugate(state, n):

@@ -19,10 +19,25 @@ def test_one_sector(cli):
     done = cli("verify -m 2,3,1 -l 2 --format csv")
     rows = {row["check"]: row for row in csv.DictReader(done.out.splitlines())}
     assert done.status == 0
-    assert list(rows) == [check.name for check in list_checks()]
+    assert list(rows) == [check.name for check in list_checks() if check.name != "asep"]
     assert {(row["result"], row["mode"]) for row in rows.values()} == {("passed", "modular")}
     assert rows["conjecture"]["in_the_paper"] == "conjectured"
+    assert (rows["conjecture"]["references"], rows["conjecture"]["here"]) == (
+        "Conjecture 39",
+        "proved",
+    )
+    assert (rows["cumulants"]["here"], rows["stationarity"]["in_the_paper"]) == (
+        "checked",
+        "rests on tpk",
+    )
     assert "not proof" in done.err
+    assert "not been refereed" in done.err
+
+
+def test_people_read_the_papers_numbers(cli):
+    lines = cli("verify -m 1,1 --only 153 --only 'Theorem 11'").out.splitlines()
+    assert lines[1].split() == ["main-theorem", "passed", "1", "0", "proved", "Theorem", "11"]
+    assert "rests on (149)  (153)" in lines[2]
 
 
 def test_json(cli):
@@ -48,6 +63,7 @@ def test_a_failure_prints_the_smallest_witness_and_exits_1(cli):
     done = cli("verify --up-to 3 --only omk --mode symbolic")
     assert done.status == 1
     assert "omk fails in the sector m = (1, 1), capacity 1" in done.out
+    assert "in the paper: (150)" in done.out
     assert "k = 2; state = 0,1" in done.out
     assert done.out.count("left:") == done.out.count("right:") == 1
 

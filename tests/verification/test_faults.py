@@ -5,14 +5,17 @@ import dataclasses
 import pytest
 
 from pushtasep import SparseMatrix, StateMap
-from pushtasep.algebra.oscillators import K
-from pushtasep.dynamics import markov, paths, rates
+from pushtasep.algebra.normal_order import ONE, K
+from pushtasep.dynamics import markov, paths, processes, rates
 from pushtasep.integrable.matrix_product import corner, trace
 from pushtasep.integrable.r_matrices import fusion, three_dimensional, vertices
 from pushtasep.integrable.transfer import matrices as transfer
+from pushtasep.long_rings import cumulants, currents
 from pushtasep.stationary import law
-from pushtasep.stationary.closed_forms import partition
+from pushtasep.stationary.closed_forms import densities, partition
+from pushtasep.verification import motion, tilted
 from pushtasep.verification.catalogue import list_checks
+from pushtasep.verification.checks import layers, one_site
 from pushtasep.verification.verify import verify
 
 
@@ -91,7 +94,53 @@ def constant_doubled(elements, carrier, site, t):
 
 
 def wrong_multinomial(found, *arguments):
-    return found[0] ** 2, *found[1:]
+    return type(found)(found[0] ** 2, *found[1:])
+
+
+def last_entry_doubled(matrix, *arguments):
+    return [*matrix[:-1], last_doubled(matrix[-1])]
+
+
+def exchange_of_ones_and_twos_lost(elements, carrier, site, t):
+    """Leave out some exchanges; the remaining columns of T^1 have the wrong sums, too."""
+    return [element for element in elements if {*carrier, *element[0]} != {1, 2}]
+
+
+def identity_times_eigenvalue(matrix, parameters, k, z):
+    value = transfer.transfer_eigenvalue(parameters, k, z)
+    return SparseMatrix([{j: value} for j in range(matrix.shape[0])], value * 0)
+
+
+def levels_not_measured(factors, *arguments):
+    return factors and tuple(ONE if factor == K else factor for factor in factors)
+
+
+def wrong_with_three_species(rates, parameters, state):
+    return {s: (2 if parameters.sector.n == 2 else 1) * rate for s, rate in rates.items()}
+
+
+def generator_changed(process, change):
+    def changed(matrix, parameters, name="t-push"):
+        return change(matrix) if name == process else matrix
+
+    return altered(markov, "markov_matrix", changed)
+
+
+def doubled(value, *arguments):
+    return 2 * value
+
+
+def last_value_doubled(values, *arguments):
+    return last_doubled(values)
+
+
+wrong_m = altered(one_site, "carrier_matrix", last_entry_doubled)
+wrong_l = altered(one_site, "_l_operators", lambda v, start, a, i, w, q: v * q if start else v)
+wrong_column = altered(layers, "column_factors", levels_not_measured)
+wrong_pairing = altered(layers, "pairing_chances", lambda f, t: lambda word: f(word[::-1]))
+wrong_motion = altered(
+    motion, "_weaker", lambda found, *a: sorted(found, key=lambda place: (place[0], -place[1]))
+)
 
 
 # The check, the fault, and the statement that the witness names.
@@ -151,18 +200,56 @@ FAULTS = [
     ("conjugation", wrong_z, "cor:ph"),
     ("conjecture", wrong_trace, "conj:pp"),
     ("conjecture", wrong_weight, "conj:pp"),
+    ("carrier-matrix", wrong_s, "Equation (M)"),
+    ("carrier-matrix", wrong_m, "Equation (M)"),
+    ("minors", wrong_m, "Lemma P1"),
+    ("minors", wrong_l, "Lemma P1"),
+    ("triangular-form", wrong_l, "Lemma P2"),
+    ("simplicity", altered(vertices, "vertices", exchange_of_ones_and_twos_lost), "Lemma P4, an"),
+    ("simplicity", altered(transfer, "transfer_eigenvalue", doubled), "omt"),
+    (
+        "simplicity",
+        altered(transfer, "transfer_matrix", identity_times_eigenvalue),
+        "Lemma P4, the",
+    ),
+    ("local-conjugation", wrong_m, "Lemma P6"),
+    ("local-conjugation", wrong_l, "Lemma P6"),
+    ("columns", wrong_vertex, "Lemma P9"),
+    ("columns", wrong_column, "Lemma P9"),
+    ("pairing", wrong_pairing, "Lemma P10"),
+    ("pairing", altered(layers, "diagonal_form", lambda f, w, t: (*f[:3], f[3][:1])), "Lemma P10"),
+    ("merging", wrong_column, "Lemma P13"),
+    ("lumping", altered(processes, "transitions", wrong_with_three_species), "Lemma P14"),
+    ("displacing", wrong_pairing, "Lemma P16"),
+    ("net-current", altered(currents, "net_current", last_value_doubled), "Theorem P15"),
+    ("net-current", wrong_weight, "Theorem P15"),
+    ("net-current", wrong_motion, "Theorem P15"),
+    ("clockwise-current", altered(densities, "strongest_current", doubled), "Theorem P17, the"),
+    ("cumulants", altered(cumulants, "level_cumulants", last_value_doubled), "A net cumulant"),
+    ("cumulants", altered(tilted, "_laps", lambda laps, *a: (laps[0], laps[0])), "A net cumulant"),
+    ("q-push", wrong_weight, "Theorem P18, the law"),
+    ("q-push", generator_changed("t-push", lambda h: h.T), "Theorem P18, commuting"),
+    ("q-push", generator_changed("q-push", doubled), "Theorem P18, the formula"),
+    ("q-push", generator_changed("q-push", lambda q: 0 * q), "some rate"),
 ]
+AT_CAPACITY_ONE = [
+    ("clockwise-current", altered(currents, "_blocking", doubled), "Theorem P17, at capacity 1"),
+    ("asep", generator_changed("asep", lambda h: h.T), "Theorem P19, the law"),
+    ("asep", generator_changed("t-push", lambda h: h.T), "Theorem P19, commuting"),
+]
+CASES = [(((2, 3, 1), 2), *fault) for fault in FAULTS]
+CASES += [(((1, 2, 1), 1), *fault) for fault in AT_CAPACITY_ONE]
 
 
 def test_every_check_has_a_fault():
-    assert {name for name, *_ in FAULTS} == {check.name for check in list_checks()}
+    assert {name for _, name, *_ in CASES} == {check.name for check in list_checks()}
 
 
 @pytest.mark.parametrize("mode", ["modular", "symbolic"])
-@pytest.mark.parametrize(("name", "plant", "statement"), FAULTS, ids=[f[0] for f in FAULTS])
-def test_a_planted_fault_is_found(monkeypatch, name, plant, statement, mode):
+@pytest.mark.parametrize(("sector", "name", "plant", "statement"), CASES, ids=[c[1] for c in CASES])
+def test_a_planted_fault_is_found(monkeypatch, sector, name, plant, statement, mode):
     plant(monkeypatch)
-    report = verify((2, 3, 1), 2, only=name, mode=mode)
+    report = verify(*sector, only=name, mode=mode)
     assert [outcome.status for outcome in report.outcomes] == ["failed"]
     witness = report.witnesses[name]
     assert witness.statement.startswith(statement)

@@ -39,6 +39,29 @@ def test_every_check_passes_in_symbols(m, l):
     assert (report.mode, report.seed) == ("symbolic", None)
 
 
+def test_a_check_has_no_case_where_it_does_not_apply():
+    names = {check.name for check in verify((1, 3), 2).checks}
+    assert {check.name for check in list_checks()} - names == {"asep", "lumping", "merging"}
+    report = verify(up_to=4, only="asep")
+    assert report.passed
+    assert {sector.capacity for sector in report.sectors} == {1}
+    assert "covering 11 sectors" in report.conclusion
+
+
+ONE_SITE = "minors,triangular-form,local-conjugation,columns,merging"
+
+
+def test_one_run_covers_every_capacity():
+    report = verify(up_to=4, only=ONE_SITE, mode="symbolic")
+    assert report.passed
+    assert report.counts("minors")["passed"] == 3  # n = 1, 2, 3
+
+
+@pytest.mark.slow
+def test_the_local_steps_in_symbols_to_six_species():
+    assert verify(up_to=7, only=f"{ONE_SITE},pairing,displacing", mode="symbolic")
+
+
 def test_the_conjecture_in_symbols_past_the_literal_traces():
     assert verify((3, 2, 3), 4, only="conj:pp", mode="symbolic")
 
@@ -102,7 +125,7 @@ def test_a_skipped_check_is_no_pass():
 @pytest.mark.parametrize(("m", "l"), [((400, 300, 300), 1), ((1,) * 400, 200), ((10**12, 1), 1)])
 def test_huge_sectors_are_skipped(m, l, mode):
     report = verify(m, l, mode=mode)
-    local = {check.name for check in list_checks() if check.is_local and len(m) < 4}
+    local = {check.name for check in report.checks if check.is_local and len(m) < 4}
     assert {o.check for o in report.outcomes if o.status != "skipped"} == local
     assert report.counts()["passed"] == len(local)
 
@@ -157,6 +180,8 @@ def test_every_reference_names_its_own_check():
         ({"up_to": 3, "only": 29}, r'"\(29\)" for rates or "Proposition 29" for right-eig'),
         ({"up_to": 3, "only": "Lemma 11"}, "no check of 'Lemma 11'"),
         ({"up_to": 3, "only": "5.3"}, "right through"),
+        ({"m": (2, 2), "capacity": 2, "only": "asep"}, "needs a sector with capacity 1"),
+        ({"m": (9, 9), "only": "cumulants"}, "at most 130 states"),
         ({"up_to": 3, "mode": "exact"}, "modular"),
         ({"up_to": 3, "points": 0}, "at least 1"),
         ({"up_to": 3, "seed": -1}, "at least 0"),

@@ -1,3 +1,5 @@
+import os
+import signal
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing import get_context
@@ -5,6 +7,7 @@ from multiprocessing import get_context
 import pytest
 
 from pushtasep import get_limits, set_limits, verify
+from pushtasep.runs.sweeps.executors import executor_for
 
 OPTIONS = {"up_to": 4, "only": "conj:pp,fusion,tpk", "seed": 9}
 
@@ -50,6 +53,20 @@ def test_limits_reach_threads_and_local_workers_share_the_memory():
         assert verify((2, 2), only="pA", executor=thread).counts()["skipped"] == 1
         verify((1, 1), only="pA", executor=Local(lambda job: None))
     assert seen == [{"states": 5, "memory": 1e9}]
+
+
+def test_a_killed_local_worker_costs_no_case():
+    with executor_for(None, 1) as workers:
+        doomed = [workers.submit(os.getpid).result()]
+
+        class Killing(Executor):
+            def submit(self, function, job, limits):
+                future = workers.submit(function, job, limits)
+                if doomed:
+                    os.kill(doomed.pop(), signal.SIGKILL)
+                return future
+
+        assert verify(**OPTIONS, executor=Killing()) == verify(**OPTIONS)
 
 
 def test_a_check_that_loses_its_worker_is_the_only_crash():

@@ -5,11 +5,26 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterable
+from functools import partial
 
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.verification import costs, paper
-from pushtasep.verification.checks import operators, process, transfer, vertices, weights
+from pushtasep.verification.checks import (
+    currents,
+    layers,
+    one_site,
+    operators,
+    process,
+    transfer,
+    vertices,
+    weights,
+)
 from pushtasep.verification.claims import Check
+from pushtasep.verification.conditions import CAPACITY_ONE, SMALL_LEVELS, TWO_SPECIES
+
+# Statements of docs/proofs.md, and those of them that are about one site of any capacity.
+_ours = partial(Check, standing="not stated", here="proved")
+_for_every_capacity = partial(_ours, is_local=True, _is_for_every_capacity=True)
 
 _CHECKS = (
     Check(
@@ -196,6 +211,127 @@ _CHECKS = (
         standing="conjectured",
         here="proved",
         _is_mirrored=True,
+    ),
+    _ours(
+        "carrier-matrix",
+        (),
+        "S(z) with a carrier of one particle is the matrix M(z) of the proofs",
+        one_site.one_carried,
+        costs.r_matrices,
+        is_local=True,
+        _symbols="t z",
+    ),
+    _for_every_capacity(
+        "minors",
+        (),
+        "Lemma P1: the elements of S(z) are the minors of M(z)",
+        one_site.minors,
+        costs.minors,
+        _symbols="q z ws",
+    ),
+    _for_every_capacity(
+        "triangular-form",
+        (),
+        "Lemma P2: one basis makes M(z) triangular at every site",
+        one_site.triangular_form,
+        costs.carrier_matrix,
+        _symbols="q z ws",
+    ),
+    _ours(
+        "simplicity",
+        (),
+        "Lemma P4: T^1(z) is irreducible, and Lambda^1(z) is a simple eigenvalue",
+        one_site.simplicity,
+        costs.simplicity,
+        _symbols="t x z",
+    ),
+    _for_every_capacity(
+        "local-conjugation",
+        (),
+        "Lemma P6: h -> n - h, t -> 1/t, z -> 1/z multiplies M(z) by a scalar",
+        one_site.local_conjugation,
+        costs.carrier_matrix,
+        _symbols="q z ws",
+    ),
+    _for_every_capacity(
+        "columns",
+        (),
+        "Lemma P9: a corner transfer matrix is a column times a smaller one",
+        layers.columns,
+        costs.columns,
+        _symbols="",
+    ),
+    _for_every_capacity(
+        "pairing",
+        (),
+        "Lemma P10: the trace of a word in one oscillator is a sum over pairings",
+        layers.pairing,
+        costs.words,
+        _symbols="t",
+    ),
+    _for_every_capacity(
+        "merging",
+        (),
+        "Lemma P13: the order within a site of the row above does not matter",
+        layers.merging,
+        costs.merging,
+        _symbols="t z",
+        _needs=TWO_SPECIES,
+    ),
+    _ours(
+        "lumping",
+        (),
+        "Lemma P14: merging two neighbouring species gives the smaller process",
+        currents.lumping,
+        costs.rates,
+        _needs=TWO_SPECIES,
+    ),
+    _for_every_capacity(
+        "displacing",
+        (),
+        "Lemma P16: the sum that gives the rate at which a species is displaced",
+        layers.displacing,
+        costs.displacing,
+        _symbols="t",
+    ),
+    _ours(
+        "net-current",
+        (),
+        "Theorem P15: the net currents have their closed form",
+        currents.net_current,
+        costs.motion,
+    ),
+    _ours(
+        "clockwise-current",
+        (),
+        "Theorem P17: the clockwise currents have their closed forms",
+        currents.clockwise_current,
+        costs.motion,
+    ),
+    _ours(
+        "cumulants",
+        (),
+        "The net cumulants by the Bethe ansatz are those of the tilted generator",
+        currents.net_cumulants,
+        costs.cumulants,
+        here="checked",
+        _needs=SMALL_LEVELS,
+    ),
+    _ours(
+        "q-push",
+        (),
+        "Theorem P18: the q-PushTASEP commutes with H and has its stationary law",
+        process.q_push,
+        costs.q_push,
+    ),
+    _ours(
+        "asep",
+        (),
+        "Theorem P19: at capacity 1 and equal x, so does the ASEP",
+        process.asep,
+        costs.asep,
+        _symbols="t x1",
+        _needs=CAPACITY_ONE,
     ),
 )
 

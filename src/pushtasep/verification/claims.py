@@ -10,6 +10,7 @@ from pushtasep.algebra.kinds import Scalar
 from pushtasep.algebra.sparse import SparseMatrix
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state import State
+from pushtasep.verification.conditions import Condition
 from pushtasep.verification.paper import cited
 from pushtasep.verification.point import Point
 
@@ -72,7 +73,7 @@ class Check:
     # Pickles of version 0.1.0 lack the rest, and get these defaults.
     here: str = field(default="", compare=False)
     _is_for_every_capacity: bool = field(default=False, repr=False)
-    _needs_capacity_one: bool = field(default=False, repr=False)
+    _needs: Condition | None = field(default=None, repr=False)
 
     @property
     def references(self) -> tuple[str, ...]:
@@ -86,8 +87,8 @@ class Check:
         """
         return tuple(map(cited, self.labels))
 
-    def _applies_to(self, sector: Sector) -> bool:
-        return sector.capacity == 1 or not self._needs_capacity_one
+    def _applies_to(self, sector: Sector, symbolic: bool) -> bool:
+        return self._needs is None or self._needs.holds(sector, symbolic)
 
     def _case(self, sector: Sector) -> Hashable:
         """Name what is checked on a sector; sectors with the same case need one run."""

@@ -8,12 +8,15 @@ from __future__ import annotations
 import math
 
 from pushtasep.dynamics.markov import moves_per_state
+from pushtasep.integrable.cost import trace_seconds
 from pushtasep.integrable.labels import dimension
-from pushtasep.integrable.matrix_product.trace import trace_seconds
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.stationary.closed_forms.partition import row_sizes, totals_seconds, value_size
 from pushtasep.stationary.recursion.cost import compiled_cost, plain_cost
+from pushtasep.verification.checks.layers import EXTRA_LETTERS
+from pushtasep.verification.checks.one_site import RANKED_STATES
+from pushtasep.verification.conditions import level_sector
 from pushtasep.verification.point import PLAIN_SLOTS, Point, has_compiled_weights
 
 
@@ -119,6 +122,83 @@ def exchange(point: Point) -> float:
 def one_site(point: Point) -> float:
     """Estimate the products that make up one fused operator, in every order."""
     return 6 * _operators(point, max(2, point.sector.capacity)) + r_matrices(point) / 4
+
+
+def carrier_matrix(point: Point) -> float:
+    """Estimate the elements of S(z) with a carrier of one particle, by their definition."""
+    return (point.sector.n + 1) ** 3 * (6e-5 if point.symbolic else 3e-6)
+
+
+def minors(point: Point) -> float:
+    """Estimate every minor of M(z), and the element of S(z) that it equals."""
+    n = point.sector.n
+    return math.comb(2 * n + 2, n + 1) * (n + 1) * (3e-5 * 1.2**n if point.symbolic else 2e-6)
+
+
+def simplicity(point: Point) -> float:
+    """Estimate a column of T^1(z) for each rotation orbit, and the rank of a small matrix."""
+    sector = point.sector
+    entries = sector.size * min(
+        sector.size, (1 + min(sector.n, sector.capacity) / 2) ** sector.length
+    )
+    each = 1e-4 + 1e-6 * 2.0**sector.length if point.symbolic else 4e-6
+    rank = entries * 1e-5 + sector.size**3 * 4e-10 if sector.size <= RANKED_STATES else 0
+    return entries / sector.length * each + rank
+
+
+def columns(point: Point) -> float:
+    """Estimate the terms of the corner transfer matrices, of which there are under (n + 1)!."""
+    n = point.sector.n
+    return math.exp(math.lgamma(n + 2) * 0.8) * n * 3e-5
+
+
+def words(point: Point) -> float:
+    """Estimate the traces and pairings of the words in one oscillator."""
+    return 3.3 ** (point.sector.n + EXTRA_LETTERS) * (1e-4 if point.symbolic else 4e-6)
+
+
+def displacing(point: Point) -> float:
+    """Estimate the pairings of every two sets of sites."""
+    return 5.0 ** (point.sector.n + EXTRA_LETTERS) * (1.5e-5 if point.symbolic else 1e-6)
+
+
+def merging(point: Point) -> float:
+    """Estimate the products of two columns."""
+    return point.sector.n**5 * (2e-5 if point.symbolic else 6e-6)
+
+
+def motion(point: Point) -> float:
+    """Estimate the weights, and every event of every state."""
+    sector = point.sector
+    steps = sector.size * sector.length * sector.n * sector.slots
+    return steps * (4e-5 * (1 + _terms(point) / 30) if point.symbolic else 7e-7) + _layers(
+        point.parameters
+    )
+
+
+def cumulants(point: Point) -> float:
+    """Estimate the elimination in each level's sector."""
+    sector = point.sector
+    sizes = (level_sector(sector, level).size for level in range(1, sector.n + 1))
+    if point.symbolic:
+        return sum(size**3 * sector.slots * 2e-4 for size in sizes)
+    return sum(size**3 * 4e-7 + size * sector.length**2 * 1e-5 for size in sizes)
+
+
+def q_push(point: Point) -> float:
+    """Estimate two generators, their products, and the derivatives of the transfer matrices."""
+    return max(stationarity(point), derivatives(point)) + _products(point)
+
+
+def asep(point: Point) -> float:
+    """Estimate H, its weights, and their products with the ASEP's generator."""
+    return stationarity(point) + _products(point) / 2
+
+
+def _products(point: Point) -> float:
+    """Estimate the products of two generators in symbols, on one state of each orbit."""
+    sector = point.sector
+    return sector.size * moves_per_state(sector) ** 2 * 3e-5 if point.symbolic else 0
 
 
 def _operators(point: Point, factors: int) -> float:

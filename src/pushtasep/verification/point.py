@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 
 from flint import nmod
 
-from pushtasep.algebra.kinds import PRIME, Kind, Scalar, lift
+from pushtasep.algebra.kinds import PRIME, Kind, Scalar, Value, lift
 from pushtasep.algebra.rational_function import symbol
 from pushtasep.algebra.sparse import SparseMatrix
 from pushtasep.dynamics import markov
@@ -17,6 +19,7 @@ from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state import State
 from pushtasep.stationary import law
+from pushtasep.verification.motion import Motion, mean_motion
 
 # Past this size all checks use the compiled recursion, so the traces test the very code on
 # which the conjecture's far reach rests.
@@ -83,6 +86,11 @@ class Point:
         """The weights by their definition, equation (137b)."""
         return literal_traces(self.parameters)
 
+    @cached_property
+    def motion(self) -> Motion:
+        """How the species move, by the push rule and the weights."""
+        return mean_motion(self.parameters, self.states, self.weights)
+
 
 def symbol_names(family: str, sector: Sector) -> list[str]:
     """Return the symbols that a word of a check's `_symbols` stands for; most are themselves."""
@@ -101,6 +109,11 @@ def sparse(matrix: object) -> SparseMatrix:
     """Tell the type checker that a matrix of symbols or residues is not one of SciPy's."""
     assert isinstance(matrix, SparseMatrix)
     return matrix
+
+
+def times(matrix: SparseMatrix, vector: Sequence[Scalar]) -> list[Scalar]:
+    """Multiply with a vector of working scalars, which the public type of ``@`` leaves out."""
+    return list(matrix @ cast("Sequence[Value]", vector))
 
 
 def has_compiled_weights(parameters: Parameters) -> bool:

@@ -7,10 +7,10 @@ from itertools import combinations, pairwise
 
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import ModelError, excerpt
-from pushtasep.lattice.counting import count_states, log10_at_least
 from pushtasep.lattice.sector import Sector
 from pushtasep.limits import require_memory, require_seconds
 from pushtasep.model import PushTASEP
+from pushtasep.verification.conditions import has_at_most
 
 SectorLike = PushTASEP | Sector | str | Iterable[int]
 
@@ -43,7 +43,7 @@ def chosen_sectors(
     compositions = 2 ** min(slots, 900)
     require_seconds(compositions * _SECONDS_PER_COMPOSITION, what)
     require_memory(compositions * _BYTES_PER_COMPOSITION, what)
-    sectors = [s for s in _sectors(slots, only) if most is None or _has_at_most(s, most)]
+    sectors = [s for s in _sectors(slots, only) if most is None or has_at_most(s, most)]
     if not sectors:
         raise ModelError(f"no sector of up to {slots} slots and two or more sites is of that kind")
     return sorted(sectors, key=lambda s: (s.slots, s.size, s.capacity, s.m))
@@ -71,9 +71,3 @@ def _sectors(most_slots: int, capacity: int | None) -> Iterator[Sector]:
             for cuts in combinations(range(1, slots), n):
                 m = [b - a for a, b in pairwise((0, *cuts, slots))]
                 yield from (Sector(m, l) for l in capacities)
-
-
-def _has_at_most(sector: Sector, states: int) -> bool:
-    if 10 ** log10_at_least(sector.m, sector.capacity) > 1.001 * states:
-        return False
-    return count_states(sector.m, sector.capacity) <= states

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 
@@ -50,7 +50,7 @@ def verify(
         With `up_to`: only the sectors of at most this many states.
     only
         The checks to run, by name, by the paper's numbers (149, "Theorem 11") or by its LaTeX
-        labels. Default: all of `list_checks` that apply; a few need capacity 1.
+        labels. Default: all of `list_checks` that apply to the sector.
     mode
         "symbolic" compares rational functions, which proves a statement for that sector.
         "modular" compares their values at random points modulo 2^61 - 1, and reaches further.
@@ -101,37 +101,38 @@ def verify(
         raise ModelError(f"budget = {excerpt(budget)} must be a positive number of seconds")
     if executor is not None and not hasattr(executor, "submit"):
         raise ModelError(f"executor = {excerpt(executor)} must be a concurrent.futures.Executor")
-    sectors = tuple(chosen_sectors(m, capacity, up_to, max_states))
-    checks = _applicable(checks, sectors, are_named=only is not None)
-
     symbolic = mode == "symbolic"
+    sectors = chosen_sectors(m, capacity, up_to, max_states)
+    applying = {s: [check for check in checks if check._applies_to(s, symbolic)] for s in sectors}
+    covered = tuple(sector for sector in sectors if applying[sector])
+    checks = _with_cases(checks, applying, are_named=only is not None)
+
     jobs = [
         Job(sector, names, symbolic, seed, 1 if symbolic else points, seconds)
-        for sector, names in _cases(checks, sectors)
+        for sector, names in _cases(applying)
     ]
     found = _run(jobs, executor)
     if symbolic:
-        return VerificationReport("symbolic", None, 0, checks, sectors, found)
-    return VerificationReport("modular", seed, points, checks, sectors, found)
+        return VerificationReport("symbolic", None, 0, checks, covered, found)
+    return VerificationReport("modular", seed, points, checks, covered, found)
 
 
-def _applicable(
-    checks: Sequence[Check], sectors: Sequence[Sector], are_named: bool
+def _with_cases(
+    checks: Sequence[Check], applying: Mapping[Sector, Sequence[Check]], are_named: bool
 ) -> tuple[Check, ...]:
     """Leave out the checks that apply to no sector, or refuse them if they were asked for."""
-    idle = [check.name for check in checks if not any(map(check._applies_to, sectors))]
-    if idle and are_named:
-        raise ModelError(f"the check {idle[0]} needs a sector of capacity 1")
-    return tuple(check for check in checks if check.name not in idle)
+    used = {check.name for some in applying.values() for check in some}
+    for check in checks:
+        if are_named and check._needs and check.name not in used:
+            raise ModelError(f"the check {check.name} needs a sector with {check._needs.words}")
+    return tuple(check for check in checks if check.name in used)
 
 
-def _cases(
-    checks: Sequence[Check], sectors: Sequence[Sector]
-) -> Iterator[tuple[Sector, tuple[str, ...]]]:
+def _cases(applying: Mapping[Sector, Sequence[Check]]) -> Iterator[tuple[Sector, tuple[str, ...]]]:
     """Give each sector the checks that no earlier sector stands for."""
     seen: set[Hashable] = set()
-    for sector in sectors:
-        cases = {check._case(sector): check.name for check in checks if check._applies_to(sector)}
+    for sector, checks in applying.items():
+        cases = {check._case(sector): check.name for check in checks}
         if names := tuple(name for case, name in cases.items() if case not in seen):
             yield sector, names
         seen.update(cases)

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from pushtasep.algebra.kinds import Scalar
-from pushtasep.algebra.oscillators import Factor, diagonal_form
+from pushtasep.algebra.normal_order import Factor, diagonal_form
 from pushtasep.algebra.t_analogues import power
 from pushtasep.integrable.labels import Tableau, exchanged, orders, tableaux
 from pushtasep.integrable.matrix_product import corner

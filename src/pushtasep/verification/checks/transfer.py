@@ -15,7 +15,7 @@ from pushtasep.integrable.transfer import matrices as transfer
 from pushtasep.integrable.transfer.carrier_paths import CarrierPaths
 from pushtasep.lattice.state import trusted
 from pushtasep.verification.claims import Claim, Place, by_entry, by_state
-from pushtasep.verification.point import Point, sparse
+from pushtasep.verification.point import Point, sparse, times
 
 PLAIN_STATES = 30  # up to this size, loading the compiled kernels does not pay
 
@@ -142,7 +142,8 @@ def _products(
     """Multiply T^k(z) with whichever of the two is given."""
     if point.symbolic or len(point.states) <= PLAIN_STATES:
         matrix = transfer_at(point, k, z)
-        return _Products(matrix @ vector if vector else (), covector @ matrix if covector else ())
+        image = times(matrix, vector) if vector else ()
+        return _Products(image, times(matrix.T, covector) if covector else ())
     from pushtasep.integrable.transfer.modular import modular_products
 
     zeros = [0] * len(point.states)
