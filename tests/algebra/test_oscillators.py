@@ -1,3 +1,4 @@
+import math
 import pickle
 from fractions import Fraction
 
@@ -132,3 +133,23 @@ def test_a_huge_product_is_refused():
     long = (1 + up + k) ** 9
     with set_limits(seconds=0.01), pytest.raises(TooLargeError):
         long * long
+
+
+@pytest.mark.parametrize("t", [0.3, 1 - 2.0**-52, 1 + 2.0**-40, 1e8])
+def test_floats_keep_their_digits_where_the_normal_form_cancels(t):
+    up, down, k = oscillator(t=t)
+    product = math.prod(1 - Fraction(t) ** level for level in range(1, 5))
+    assert (down**4 * up**4).apply(0) == {(0,): pytest.approx(float(product), rel=1e-15, abs=0)}
+    assert not up**3 * down**3 - up * up * (up * down) * down * down
+    copy = pickle.loads(pickle.dumps(down**4 * up**4 * k))
+    exact = oscillator(t=Fraction(t))
+    expected = (exact[1] ** 4 * exact[0] ** 4 * exact[2]).trace("1/2")
+    assert isinstance(copy.trace("1/2"), float)
+    assert copy.trace("1/2") == pytest.approx(float(expected), rel=1e-15, abs=0)
+
+
+def test_a_high_level_is_cheap_in_floats_and_refused_exactly():
+    k = oscillator(t=1 - 2.0**-40)[2]
+    assert k.apply(2**40) == {(2**40,): pytest.approx(1 / math.e, rel=1e-11)}
+    with pytest.raises(ModelError, match="a power of t at the level"):
+        oscillator(t="1/3")[2].apply(2**50)

@@ -82,6 +82,7 @@ _LongFraction = LongFraction  # the name in pickles of the first release
 PRIME = 2**61 - 1  # the modulus of the modular kind
 
 _SHOWN_FRACTION_BITS = 300
+_KEPT_BITS = 10_000
 
 _WIDE = decimal.Context(
     prec=40,
@@ -135,7 +136,13 @@ def as_decimal(value: Scalar) -> Decimal:
     if isinstance(value, float):
         return Decimal.from_float(value)
     exact = as_fraction(value)
-    return Decimal(exact.numerator) / exact.denominator
+    return _rounded_integer(exact.numerator) / _rounded_integer(exact.denominator)
+
+
+def _rounded_integer(integer: int) -> Decimal:
+    """Drop the bits far beyond the precision first: `Decimal` takes quadratic time to read them."""
+    dropped = integer.bit_length() - max(_KEPT_BITS, 4 * decimal.getcontext().prec)
+    return Decimal(integer) if dropped <= 0 else (integer >> dropped) * Decimal(2) ** dropped
 
 
 def as_float(value: Scalar, what: str = "a number") -> float:

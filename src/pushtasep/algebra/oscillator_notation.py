@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from pushtasep.algebra.kinds import Scalar, Value, export, format_value
+from pushtasep.algebra.kinds import Value, format_value
 from pushtasep.algebra.normal_order import ONE, Monomial
 from pushtasep.algebra.notation import Signed, joined
 from pushtasep.algebra.syntaxes import SYNTAXES
@@ -16,19 +16,19 @@ def printing_order(monomial: Monomial) -> tuple[int, list[tuple[bool, int, int]]
     return degree, [((d, p) == ONE, -d if d else degree + 1, p) for d, p in monomial]
 
 
-def write_operator(terms: Mapping[Monomial, Scalar], syntax: str, most: int) -> str:
-    """Write the first `most` terms for "python" or "latex", and count the others."""
+def write_operator(terms: Mapping[Monomial, Value], total: int, syntax: str) -> str:
+    """Write the first terms of `total` for "python" or "latex", and count the others."""
     written = []
-    for monomial in sorted(terms, key=printing_order)[:most]:
+    for monomial, value in terms.items():
         factors = list(_generators(monomial, syntax))
-        sign, text = _coefficient(export(terms[monomial]), syntax)
-        if _is_sum(text) and (factors or len(terms) > 1):
+        sign, text = _coefficient(value, syntax)
+        if _is_sum(text) and (factors or total > 1):
             text = f"({text})"
         if text != "1" or not factors:
             factors.insert(0, text)
         written.append(Signed(sign, " ".join(factors)))
-    if len(terms) > most:
-        rest = f"({len(terms) - most:,} more terms)"
+    if total > len(terms):
+        rest = f"({total - len(terms):,} more terms)"
         dots = rf"\cdots \text{{ {rest}}}" if syntax == "latex" else f"... {rest}"
         written.append(Signed(1, dots))
     return joined(written)

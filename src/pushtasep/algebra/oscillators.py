@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import decimal
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
 from itertools import product
+from typing import Any
 
 from pushtasep.algebra.arguments import SYMBOLS, read_argument, working_arguments
 from pushtasep.algebra.kinds import (
@@ -13,6 +15,8 @@ from pushtasep.algebra.kinds import (
     Number,
     Scalar,
     Value,
+    as_decimal,
+    as_fraction,
     bit_size,
     export,
     kind_of,
@@ -32,6 +36,7 @@ from pushtasep.limits import require_memory, require_seconds
 _SHOWN_TERMS = 40
 _SECONDS_PER_FACTOR = 4e-6
 _BYTES_PER_TERM = 400
+_APPLY_DIGITS = 2000  # enough for a hundred factors 1 - t^p to cancel at the float next to 1
 
 
 class OscillatorOperator:
@@ -59,10 +64,14 @@ class OscillatorOperator:
     __array_ufunc__ = None  # so that NumPy leaves `number * operator` to us
 
     def __init__(self, terms: Mapping[Monomial, Scalar], copies: int, t: Scalar) -> None:
-        # t and the coefficients are working scalars of one kind.
+        # t and the coefficients are working scalars of one kind. Normal forms cancel badly near
+        # t = 1, so floats are held as the fractions that they are, and rounded on the way out.
+        self._is_float = kind_of([t]) is Kind.FLOAT
+        if self._is_float:
+            terms = {monomial: as_fraction(value) for monomial, value in terms.items()}
         self._terms = {monomial: value for monomial, value in terms.items() if value}
         self._copies = copies
-        self._t = t
+        self._t = as_fraction(t) if self._is_float else t
 
     @property
     def copies(self) -> int:
@@ -89,7 +98,7 @@ class OscillatorOperator:
         {((-1, 1),): Fraction(1, 2)}
         """
         order = sorted(self._terms, key=printing_order)
-        return {monomial: export(self._terms[monomial]) for monomial in order}
+        return {monomial: self._value(self._terms[monomial]) for monomial in order}
 
     @wide_floats
     def apply(self, *levels: int) -> dict[tuple[int, ...], Value]:
@@ -122,18 +131,16 @@ class OscillatorOperator:
         """
         self._require_one_each(levels, "levels")
         start = [read_integer(level, "a level", 0) for level in levels]
-        self._require_small_powers(max(start, default=0))
-        image: dict[tuple[int, ...], Scalar] = {}
-        for monomial, value in self._terms.items():
-            end = tuple(m + d for m, (d, _) in zip(start, monomial, strict=True))
-            if min(end, default=0) >= 0:
-                for m, (d, p) in zip(start, monomial, strict=True):
-                    lowered = (1 - self._t**level for level in range(m + d + 1, m + 1))
-                    value = math.prod(lowered, start=value * power(self._t, m * p))
-                image[end] = image.get(end, 0) + value
-        return {end: export(image[end]) for end in sorted(image) if image[end]}
+        if self._is_float:  # exact powers of a float would be too long at a high level
+            with decimal.localcontext(prec=_APPLY_DIGITS):
+                terms = {monomial: as_decimal(value) for monomial, value in self._terms.items()}
+                image = _image(terms, as_decimal(self._t), start)
+        else:
+            self._require_small_powers(max(start, default=0))
+            image = _image(self._terms, self._t, start)
+        values = {end: export(image[end]) for end in sorted(image)}
+        return {end: value for end, value in values.items() if value}
 
-    @wide_floats
     def trace(self, *fugacities: Number) -> Value:
         """Return the trace of q_1^h_1 q_2^h_2 ... times the operator; h_i counts the level.
 
@@ -165,9 +172,10 @@ class OscillatorOperator:
         given = fugacities or (1,) * self._copies
         self._require_one_each(given, "fugacities")
         read = [read_argument(q, f"q{i}") for i, q in enumerate(given, 1)]
-        t, *qs = lift([export(self._t), *read])
+        operator, qs = self._joined(read)
+        t = operator._t
         total = t * 0
-        for monomial, value in self._at(t)._terms.items():
+        for monomial, value in operator._terms.items():
             if any(d for d, _ in monomial):
                 continue
             poles = (1 - q * power(t, p) for q, (_, p) in zip(qs, monomial, strict=True))
@@ -178,7 +186,7 @@ class OscillatorOperator:
                     "and the fugacities symbolic"
                 )
             total += value / below
-        return export(total)
+        return operator._value(total)
 
     def subs(self, **values: Number) -> OscillatorOperator:
         """Substitute in t and in every coefficient.
@@ -208,7 +216,7 @@ class OscillatorOperator:
         >>> (down * up).subs(t=3)
         1 - 3 k
         """
-        t, *new = lift(substituted(map(export, [self._t, *self._terms.values()]), values))
+        t, *new = lift(substituted(map(self._value, [self._t, *self._terms.values()]), values))
         return OscillatorOperator(dict(zip(self._terms, new, strict=True)), self._copies, t)
 
     def to_latex(self) -> str:
@@ -228,24 +236,22 @@ class OscillatorOperator:
         >>> print(oscillator(2, copies=3)[0].to_latex())
         \mathbf{a}^{+}_{2}
         """
-        return write_operator(self._terms, "latex", len(self))
+        return self._written("latex", len(self))
 
     def __len__(self) -> int:
         return len(self._terms)
 
-    @wide_floats
     def __add__(self, other: OscillatorOperator | Number) -> OscillatorOperator:
         left, right = self._paired(other)
         terms = dict(left._terms)
         for monomial, value in right._terms.items():
             terms[monomial] = terms[monomial] + value if monomial in terms else value
-        return OscillatorOperator(terms, self._copies, left._t)
+        return left._with(terms)
 
     __radd__ = __add__
 
-    @wide_floats
     def __neg__(self) -> OscillatorOperator:
-        return OscillatorOperator({m: -v for m, v in self._terms.items()}, self._copies, self._t)
+        return self._with({monomial: -value for monomial, value in self._terms.items()})
 
     def __sub__(self, other: OscillatorOperator | Number) -> OscillatorOperator:
         return -(-self + other)
@@ -253,7 +259,6 @@ class OscillatorOperator:
     def __rsub__(self, other: Number) -> OscillatorOperator:
         return -self + other
 
-    @wide_floats
     def __mul__(self, other: OscillatorOperator | Number) -> OscillatorOperator:
         left, right = self._paired(other)
         _require_affordable_product(left, right)
@@ -264,7 +269,7 @@ class OscillatorOperator:
                 monomial = tuple(factor for factor, _ in choice)
                 value = math.prod((c for _, c in choice if c is not None), start=a * b)
                 terms[monomial] = terms[monomial] + value if monomial in terms else value
-        return OscillatorOperator(terms, self._copies, left._t)
+        return left._with(terms)
 
     def __rmul__(self, other: Number) -> OscillatorOperator:
         return self * other  # a number commutes with it
@@ -281,16 +286,16 @@ class OscillatorOperator:
             left, right = self._paired(other)
         except ModelError:
             return False
-        return left._terms == right._terms
+        return left.terms() == right.terms() if left._is_float else left._terms == right._terms
 
     def __repr__(self) -> str:
-        return write_operator(self._terms, "python", _SHOWN_TERMS)
+        return self._written("python", _SHOWN_TERMS)
 
     def __str__(self) -> str:
-        return write_operator(self._terms, "python", len(self))
+        return self._written("python", len(self))
 
     def _repr_latex_(self) -> str:
-        return f"${write_operator(self._terms, 'latex', _SHOWN_TERMS)}$"
+        return f"${self._written('latex', _SHOWN_TERMS)}$"
 
     def _latex(self, printer: object) -> str:
         """Answer ``sympy.latex``."""
@@ -311,22 +316,56 @@ class OscillatorOperator:
     def _paired(self, other: object) -> tuple[OscillatorOperator, OscillatorOperator]:
         """Return both operands as operators of one kind."""
         if not isinstance(other, OscillatorOperator):
-            t, value = lift([export(self._t), read_number(other, "the scalar", SYMBOLS)])
-            return self._at(t), OscillatorOperator({(ONE,) * self._copies: value}, self._copies, t)
-        t, other_t = lift([export(self._t), export(other._t)])
+            left, (value,) = self._joined([read_number(other, "the scalar", SYMBOLS)])
+            return left, left._with({(ONE,) * self._copies: value})
+        left, _ = self._joined([other._value(other._t)])
+        right, _ = other._joined([self._value(self._t)])
+        t, other_t = left._value(left._t), right._value(right._t)
         if t != other_t or self._copies != other._copies:
             raise ModelError(
-                f"an operator on {self._copies} oscillators with t = {excerpt(export(t))} does "
-                f"not combine with one on {other._copies} with t = {excerpt(export(other_t))}"
+                f"an operator on {self._copies} oscillators with t = {excerpt(t)} does "
+                f"not combine with one on {other._copies} with t = {excerpt(other_t)}"
             )
-        return self._at(t), other._at(t)
+        return left, right
 
-    def _at(self, t: Scalar) -> OscillatorOperator:
-        """Return the same operator in the kind of `t`, which equals its own t."""
-        if kind_of([t]) is kind_of([self._t]):
-            return self
-        values = lift([export(t), *map(export, self._terms.values())])[1:]
-        return OscillatorOperator(dict(zip(self._terms, values, strict=True)), self._copies, t)
+    def _joined(self, scalars: Sequence[Scalar]) -> tuple[OscillatorOperator, list[Scalar]]:
+        """Bring the operator and some scalars to the kind that they choose together."""
+        own_t = self._value(self._t)
+        t, *lifted = lift([own_t, *scalars])
+        if kind_of([t]) is Kind.FLOAT:
+            return rounding(self), list(map(as_fraction, lifted))
+        if kind_of([t]) is kind_of([own_t]):
+            return self, lifted
+        _, *values = lift([t, *map(self._value, self._terms.values())])
+        return OscillatorOperator(
+            dict(zip(self._terms, values, strict=True)), self._copies, t
+        ), lifted
+
+    def _with(self, terms: Mapping[Monomial, Scalar]) -> OscillatorOperator:
+        """Return the operator of the same kind and t that has these terms."""
+        result = OscillatorOperator(terms, self._copies, self._t)
+        result._is_float = self._is_float
+        return result
+
+    @wide_floats
+    def _value(self, scalar: Scalar) -> Value:
+        return export(as_decimal(scalar) if self._is_float else scalar)
+
+    def _written(self, syntax: str, most: int) -> str:
+        shown = sorted(self._terms, key=printing_order)[:most]
+        return write_operator({m: self._value(self._terms[m]) for m in shown}, len(self), syntax)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """Open a pickle. Those of the first release hold floats as decimals, and have no mark."""
+        OscillatorOperator.__init__(self, state["_terms"], state["_copies"], state["_t"])
+        self._is_float |= state.get("_is_float", False)
+
+
+def rounding(operator: OscillatorOperator) -> OscillatorOperator:
+    """Return an operator of numbers as one of the float kind."""
+    result = operator._with(operator._terms)
+    result._is_float = True
+    return result
 
 
 def oscillator(
@@ -377,6 +416,20 @@ def oscillator(
         for factor in (RAISE, LOWER, K)
     )
     return up, down, k
+
+
+def _image(
+    terms: Mapping[Monomial, Scalar], t: Scalar, start: Sequence[int]
+) -> dict[tuple[int, ...], Scalar]:
+    image: dict[tuple[int, ...], Scalar] = {}
+    for monomial, value in terms.items():
+        end = tuple(m + d for m, (d, _) in zip(start, monomial, strict=True))
+        if min(end, default=0) >= 0:
+            for m, (d, p) in zip(start, monomial, strict=True):
+                lowered = (1 - t**level for level in range(m + d + 1, m + 1))
+                value = math.prod(lowered, start=value * power(t, m * p))
+            image[end] = image.get(end, 0) + value
+    return image
 
 
 def _require_affordable_product(left: OscillatorOperator, right: OscillatorOperator) -> None:

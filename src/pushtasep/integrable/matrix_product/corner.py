@@ -13,10 +13,19 @@ from time import process_time
 from typing import NamedTuple
 
 from pushtasep.algebra.arguments import working_arguments
-from pushtasep.algebra.kinds import Number, Scalar, export, lift, substituted, wide_floats
+from pushtasep.algebra.kinds import (
+    Kind,
+    Number,
+    Scalar,
+    as_fraction,
+    export,
+    kind_of,
+    lift,
+    substituted,
+)
 from pushtasep.algebra.normal_order import LOWER, ONE, RAISE, Factor, K, Monomial
 from pushtasep.algebra.numbers import read_integer
-from pushtasep.algebra.oscillators import OscillatorOperator
+from pushtasep.algebra.oscillators import OscillatorOperator, rounding
 from pushtasep.algebra.rational_function import symbol
 from pushtasep.algebra.removable_poles import APPROACH
 from pushtasep.algebra.t_analogues import power, t_multinomial
@@ -48,7 +57,6 @@ def oscillator_places(n: int) -> list[tuple[int, int]]:
     return [(row, column) for column in range(n) for row in range(column + 1, n)]
 
 
-@wide_floats
 def corner_transfer_matrix(
     site: TableauLike, n: int, z: Number = "z", t: Number = "t"
 ) -> OscillatorOperator:
@@ -92,9 +100,11 @@ def corner_transfer_matrix(
     strongest = read_integer(n, "n", 1)
     particles = read_tableau(site, "site", strongest)
     working_t, working_z = working_arguments(t=t, z=z)
-    if working_t or len(particles) < 2:
-        return _fused(particles, strongest, working_z, working_t)
-    return _fused_at_zero(particles, strongest, working_z, working_t)
+    if kind_of([working_t]) is Kind.FLOAT:
+        return rounding(
+            _corner(particles, strongest, as_fraction(working_z), as_fraction(working_t))
+        )
+    return _corner(particles, strongest, working_z, working_t)
 
 
 def fused_word(site: Tableau, z: Scalar, t: Scalar) -> FusedWord:
@@ -105,6 +115,10 @@ def fused_word(site: Tableau, z: Scalar, t: Scalar) -> FusedWord:
     """
     factor = t_multinomial(map(site.count, set(site)), t)
     return FusedWord(factor, site[::-1], [z * power(t, i) for i in range(len(site))])
+
+
+def _corner(site: Tableau, n: int, z: Scalar, t: Scalar) -> OscillatorOperator:
+    return _fused(site, n, z, t) if t or len(site) < 2 else _fused_at_zero(site, n, z, t)
 
 
 def _fused(site: Tableau, n: int, z: Scalar, t: Scalar) -> OscillatorOperator:
