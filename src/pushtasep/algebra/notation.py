@@ -51,7 +51,9 @@ def write_factored(value: Quotient, syntax: Syntax) -> str:
 
 
 def write_expanded(value: Quotient, syntax: Syntax) -> str:
-    """Show every term above and below the line."""
+    """Show every term above and below the line, with a positive one first below it."""
+    if first_sign(value.bottom) < 0:
+        value = Quotient(-value.top, -value.bottom)
     return _written(_split(value, syntax, _expanded_product), syntax)
 
 
@@ -70,6 +72,12 @@ def write_series(base: Quotient, coefficients: Mapping[int, Quotient], syntax: S
         text = whole.fraction(above, below, is_negative).removeprefix("-")
         terms.append(Signed(-1 if is_negative else 1, text))
     return syntax.fitted(joined(terms))
+
+
+def first_sign(polynomial: Polynomial) -> int:
+    """Return the sign of the term that is written first."""
+    _, coefficient = _sorted_terms(polynomial)[0]
+    return 1 if coefficient > 0 else -1
 
 
 def joined(terms: Iterable[Signed]) -> str:

@@ -17,7 +17,7 @@ from pushtasep.algebra.expressions import parse_expression
 from pushtasep.algebra.literals import ANY_SYMBOL, Number, read_literal
 from pushtasep.algebra.polynomials import Polynomial, context_of, irreducible_factors, ordered
 from pushtasep.algebra.quotients import Quotient
-from pushtasep.algebra.rationals import decimal_fraction, fraction
+from pushtasep.algebra.rationals import decimal_fraction, fraction, printable
 from pushtasep.algebra.series import laurent_coefficients, monomial_coefficient
 from pushtasep.algebra.syntaxes import SYNTAXES, Syntax, in_display_style, syntax_named
 from pushtasep.errors import MissingDependencyError, ModelError, excerpt
@@ -253,8 +253,13 @@ class RationalFunction:
         """
         above, below = map(irreducible_factors, polynomials(self, self.symbols))
         powers = [*above.factors, *((factor, -power) for factor, power in below.factors)]
-        factors = [(coprime(factor, factor**0), power) for factor, power in powers]
-        return fraction(above.content, below.content), factors
+        number = fraction(above.content, below.content)
+        factors = []
+        for factor, power in powers:
+            sign = notation.first_sign(factor)  # so that it reads 1 - t, as in `factor`
+            number *= sign ** abs(power)
+            factors.append((coprime(sign * factor, factor**0), power))
+        return printable(number), factors
 
     def series(self, name: Symbol = "t", order: int = 6, *, at: Number = 0) -> RationalFunction:
         """Expand in powers of one symbol, around a point that may be a pole.

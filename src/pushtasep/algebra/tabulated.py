@@ -55,7 +55,7 @@ class _Table(tuple[_Entry, ...]):
         if len(self) > len(grid):
             lines.append([r"\vdots", rf"\text{{{len(self) - len(grid):,} more rows}}"])
         head = " & ".join([rf"\text{{{corner}}}", *heads, *dots])
-        body = r" \\[1ex] ".join(" & ".join(line) for line in lines)
+        body = r" \\[2ex] ".join(" & ".join(line) for line in lines)
         layout = "r|" + "c" * (shown + len(dots))
         return rf"$\begin{{array}}{{{layout}}} {head} \\ \hline {body} \end{{array}}$"
 
