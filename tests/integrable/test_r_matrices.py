@@ -170,3 +170,11 @@ def test_the_minimal_carriers_of_ex_d(state, target, carriers):
     assert list(map(write_tableau, minimal_carriers(state, target))) == carriers.split()
     assert depth(state, target) == len(carriers.split()[0])
     assert depth(state, state) == 0
+
+
+def test_the_definition_of_s_keeps_its_digits_next_to_t_equal_one():
+    t = 1 - 2.0**-50
+    found = s_matrix(5, 3, 3, z=0.5, t=t, method="3d")["024", "135", "135", "024"]
+    expected = s_matrix(5, 3, 3, z="1/2", t=Fraction(t))["024", "135", "135", "024"]
+    assert 0 < abs(expected) < 1e-44
+    assert found == pytest.approx(float(expected), rel=1e-15, abs=0)

@@ -8,8 +8,10 @@ from fractions import Fraction
 
 import flint
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
+import xarray as xr
 
 import pushtasep
 from pushtasep import ModelError, PushTASEP, RationalFunction, Sector, TooLargeError
@@ -188,3 +190,54 @@ def test_a_long_float_x_takes_eight_bytes_a_site(as_text):
     assert model.length == length
     assert held < 9 * length
     assert peak < 18 * length
+
+
+def full_width(text):
+    return "".join(chr(ord(letter) + 0xFEE0) for letter in text)
+
+
+def test_full_width_digits_are_read_wherever_numbers_are():
+    m, capacity, t, x, state = map(full_width, ["2,3,1", "2", "1/2", "1*2,2.5", "12,01,01"])
+    model = PushTASEP(m, capacity, t=t, x=x)
+    assert model == PushTASEP((2, 3, 1), 2, t=0.5, x=(1, 1, 2.5))
+    assert model.states.index(state) == 13
+    assert RationalFunction(full_width("x1^2/3")) == RationalFunction("x1^2/3")
+    assert pushtasep.s_matrix(2, 1, 2).action(0, full_width("12")) == (
+        pushtasep.s_matrix(2, 1, 2).action(0, "12")
+    )
+
+
+@pytest.mark.parametrize("text", ["10\u00b2", "1\u00bd", "\u2461"])
+def test_raised_and_circled_digits_are_not_taken_for_plain_ones(text):
+    with pytest.raises(ModelError, match="out of place"):
+        PushTASEP((1, 1), t=text)
+
+
+def test_labelled_x_must_be_in_the_order_of_its_sites():
+    series = pd.Series([3.0, 1.0, 2.0])
+    labelled = xr.DataArray(series.to_numpy(), {"site": [0, 1, 2]})
+    for x in (series, labelled):
+        assert PushTASEP((2, 1), t=1, x=x).x == (3, 1, 2)
+    for x in (series.sort_values(), labelled.sortby(labelled)):
+        with pytest.raises(ModelError, match="number the sites out of order"):
+            PushTASEP((2, 1), t=1, x=x)
+
+
+def test_the_columns_of_a_data_frame_are_not_taken_for_its_values():
+    assert str(pushtasep.State(pd.DataFrame([[1, 2], [0, 0]]))) == "12,00"
+    with pytest.raises(ModelError, match="x has 2 values"):
+        PushTASEP((2, 1), t=1, x=pd.DataFrame(np.ones((2, 3)), columns=[1, 2, 3]))
+
+
+def test_a_huge_power_is_read_and_shown():
+    model = PushTASEP((4, 4, 4), t="(2/3)**99999", x="symbolic")
+    assert model.t == Fraction(2**99999, 3**99999)
+    assert eval(repr(model)) == model
+
+
+def test_exact_values_beyond_the_range_of_floats():
+    huge, tiny = (PushTASEP((1, 1), t=0, x=Fraction(10) ** e).weights() for e in (400, -400))
+    with pytest.raises(ModelError, match="a weight is beyond 1e308"):
+        huge.to_numpy()
+    assert tiny.to_numpy().tolist() == [0, 0]
+    assert huge.to_numpy(object).tolist() == [10**400] * 2
