@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from pushtasep.algebra.kinds import Kind, Scalar, wide_floats
-from pushtasep.algebra.sparse import SparseMatrix, export_matrix
+from pushtasep.algebra.sparse import export_matrix
 from pushtasep.algebra.t_analogues import power
 from pushtasep.dynamics.processes import Process, rule_of
 from pushtasep.dynamics.push_rule import move_cost
@@ -18,11 +18,13 @@ from pushtasep.progress import task
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
+    from pushtasep.algebra.sparse import Matrix
+
 # Below this many seconds of plain Python, loading the compiled kernels does not pay.
 PLAIN_SECONDS = 0.25
 
 
-def markov_matrix(parameters: Parameters, process: Process = "t-push") -> SparseMatrix | csc_array:
+def markov_matrix(parameters: Parameters, process: Process = "t-push") -> Matrix:
     """Return H[to, from]: a SciPy CSC array for floats, else a `SparseMatrix`."""
     if process == "t-push" and is_compiled(parameters):
         from pushtasep.dynamics.float_columns import compiled_markov_matrix
@@ -40,9 +42,7 @@ def float_markov_matrix(
 
 
 @wide_floats
-def plain_markov_matrix(
-    parameters: Parameters, process: Process = "t-push"
-) -> SparseMatrix | csc_array:
+def plain_markov_matrix(parameters: Parameters, process: Process = "t-push") -> Matrix:
     """Build H from the rule of the process, one state at a time, in any kind."""
     sector = parameters.sector
     rule = rule_of(parameters, process)

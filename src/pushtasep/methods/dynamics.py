@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from pushtasep.algebra.kinds import Value
-from pushtasep.algebra.sparse import SparseMatrix
 from pushtasep.dynamics import closed_classes as classes
 from pushtasep.dynamics import markov, paths, processes, rates
 from pushtasep.dynamics.paths import Path
@@ -15,7 +14,7 @@ from pushtasep.lattice.state_map import StateMap
 from pushtasep.methods.base import Methods
 
 if TYPE_CHECKING:
-    from scipy.sparse import csc_array
+    from pushtasep.algebra.sparse import Matrix
 
 
 class DynamicsMethods(Methods):
@@ -162,7 +161,7 @@ class DynamicsMethods(Methods):
         """
         return paths.path_between(self._parameters, state, target)
 
-    def markov_matrix(self, *, process: Process = "t-push") -> SparseMatrix | csc_array:
+    def markov_matrix(self, *, process: Process = "t-push") -> Matrix:
         """Return the generator H[to, from], whose columns sum to 0, in the order of `states`.
 
         The cost is proportional to the number of entries. In floats a compiled kernel builds the

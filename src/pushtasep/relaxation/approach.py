@@ -1,57 +1,64 @@
-"""How the process approaches its stationary law, and how its flux fluctuates there."""
+"""How the process approaches its stationary law from a given start."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
-from typing import Any
 
 import numpy as np
 
-from pushtasep.dynamics.markov import markov_matrix
+from pushtasep.algebra.kinds import Numbers
+from pushtasep.arrays import Floats
+from pushtasep.dynamics.markov import float_markov_matrix
+from pushtasep.dynamics.processes import Process, read_process
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.sector import read_species, require_listable
+from pushtasep.lattice.sector import require_listable
 from pushtasep.limits import require_memory
-from pushtasep.relaxation import fluctuations as flux
-from pushtasep.relaxation.evolution import Vector, laws_at, read_law, read_times
-from pushtasep.stationary.law import stationary
+from pushtasep.relaxation.evolution import laws_at, read_times
+from pushtasep.relaxation.initial_laws import LawLike, read_law
+from pushtasep.relaxation.settling import Settling
+
+_WHAT = "time evolution"
 
 
 class _Evolution:
-    def __init__(self, parameters: Parameters, initial: Any, times: object) -> None:
-        self.parameters, self.times = parameters.to_floats("time evolution"), read_times(times)
+    """A checked request. Iterating gives the position of each time and the law then."""
+
+    def __init__(
+        self, parameters: Parameters, initial: LawLike, times: Numbers, process: Process
+    ) -> None:
+        self._parameters = parameters.to_floats(_WHAT)
+        process = read_process(self._parameters, process)
+        self.times = read_times(times)
         self.size = require_listable(parameters.sector, "`simulate` runs on a ring of any size.")
-        self.initial = read_law(parameters.sector, initial)
-        self.limit = cache(lambda: stationary(self.parameters).to_numpy())
+        self._law = read_law(parameters.sector, initial)
+        self._H = float_markov_matrix(self._parameters, _WHAT, process)
+        self.settling = Settling(self._parameters, process, self._H)
 
-    def __iter__(self) -> Iterator[tuple[int, Vector]]:
-        return laws_at(markov_matrix(self.parameters), self.initial, self.times, self.limit)
+    def __iter__(self) -> Iterator[tuple[int, Floats]]:
+        order = sorted(range(len(self.times)), key=self.times.__getitem__)
+        laws = laws_at(
+            self._parameters, self._H, self._law, sorted(self.times), self.settling.nearest
+        )
+        return zip(order, laws, strict=True)
 
 
-def evolve(parameters: Parameters, initial: Any, times: object) -> Vector:
+def evolve(parameters: Parameters, initial: LawLike, times: Numbers, process: Process) -> Floats:
     """Return the law at each time, as an array (time, state)."""
-    evolution = _Evolution(parameters, initial, times)
-    shape = len(evolution.times), evolution.size
-    require_memory(8 * shape[0] * shape[1], f"the laws at {shape[0]:,} times", "Ask for fewer.")
-    laws = np.empty(shape)
+    evolution = _Evolution(parameters, initial, times, process)
+    count = len(evolution.times)
+    require_memory(8 * count * evolution.size, f"the laws at {count:,} times", "Ask for fewer.")
+    laws = np.empty((count, evolution.size))
     for position, law in evolution:
         laws[position] = law
     return laws
 
 
-def distance_to_stationarity(parameters: Parameters, initial: Any, times: object) -> Vector:
+def distance_to_stationarity(
+    parameters: Parameters, initial: LawLike, times: Numbers, process: Process
+) -> Floats:
     """Return the total-variation distance from the stationary law at each time."""
-    evolution = _Evolution(parameters, initial, times)
+    evolution = _Evolution(parameters, initial, times, process)
     distances = np.empty(len(evolution.times))
     for position, law in evolution:
-        distances[position] = np.abs(law - evolution.limit()).sum() / 2
+        distances[position] = np.abs(law - evolution.settling.stationary).sum() / 2
     return distances
-
-
-def diffusion_constant(parameters: Parameters, species: object) -> float:
-    """Return the limit of Var(flux across a bond)/time."""
-    floats, h = (
-        parameters.to_floats("the diffusion constant"),
-        read_species(parameters.sector, species),
-    )
-    return flux.diffusion_constant(floats, h, stationary(floats).to_numpy())

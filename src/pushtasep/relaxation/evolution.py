@@ -1,33 +1,36 @@
-"""The law of the process at later times, exp(sH) applied to an initial law, in floats."""
+"""The law of the process at later times, exp(time H) applied to an initial law, in floats.
+
+Both methods are uniformisation: a clock at least as fast as any state's ticks, and at each tick
+the law moves by the stochastic matrix 1 + H/speed. No term is negative, so nothing cancels.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.linalg import expm
-from scipy.sparse import eye_array
+from scipy.sparse import csc_array, eye_array
 
+from pushtasep.algebra.kinds import Numbers
 from pushtasep.algebra.numbers import read_float
+from pushtasep.arrays import Floats
 from pushtasep.errors import ModelError
-from pushtasep.lattice.sector import Sector
-from pushtasep.lattice.state_map import StateMap
-from pushtasep.limits import get_limits, require_seconds
+from pushtasep.lattice.parameters import Parameters
+from pushtasep.limits import get_limits, refusal, require_memory, require_seconds
 from pushtasep.progress import task
 from pushtasep.reading.lists import read_list
 
-Vector = NDArray[np.float64]
-
 _DENSE_STATES = 3000  # up to here, dense squaring is used where it is quicker
-_RINGS_PER_STEP = 200.0
-_SETTLED = 1e-13
+_QUICK_SECONDS = 0.2
+_TICKS_PER_STEP = 200.0
+_NEGLIGIBLE = 1e-18  # chance of a further tick
+_SETTLED = 1e-12  # the sum of the distances of all entries from their limits
+_STALLED = 1e-10  # the same, where rounding keeps it from falling further
 
 
-def read_times(times: object) -> list[float]:
+def read_times(times: Numbers) -> list[float]:
     """Read one time or a list of times, in any order."""
     values = [read_float(time, "a time") for time in read_list(times, "times")]
     if not values or min(values) < 0:
@@ -35,113 +38,154 @@ def read_times(times: object) -> list[float]:
     return values
 
 
-def read_law(sector: Sector, initial: Any) -> Vector:
-    """Read a state, a mapping from states to probabilities, or a vector in the sector's order."""
-    law = np.zeros(sector.size)
-    if hasattr(initial, "iloc"):  # a pandas Series, by state or by position
-        initial = initial.to_dict() if isinstance(initial.index[0], str) else initial.to_numpy()
-    if isinstance(initial, StateMap) and len(initial) == len(law) and next(iter(initial)) in sector:
-        law[:] = initial.to_numpy()
-    elif isinstance(initial, Mapping):
-        for state, chance in initial.items():
-            law[sector.index(state)] += read_float(chance, "a probability")
-    elif _is_vector(sector, initial):
-        law[:] = [read_float(chance, "a probability") for chance in initial]
-    else:
-        law[sector.index(initial)] = 1
-    if not (law.min() >= 0 and abs(law.sum() - 1) < 1e-8):
-        raise ModelError(
-            f"the initial law must be nonnegative and sum to 1, but its least entry is "
-            f"{law.min():g} and its sum {law.sum():g}"
-        )
-    return law
-
-
-def _is_vector(sector: Sector, initial: Any) -> bool:
-    if isinstance(initial, str) or not hasattr(initial, "__len__") or len(initial) != sector.size:
-        return False
-    if isinstance(initial[0], str) or np.ndim(initial[0]):
-        return False
-    # With one particle, whole numbers such as (0, 1, 0) are a state, and floats a law.
-    return not (np.asarray(initial).dtype.kind in "iu" and initial in sector)
-
-
 def laws_at(
-    H: Any, law: Vector, times: list[float], stationary: Callable[[], Vector]
-) -> Iterator[tuple[int, Vector]]:
-    """Yield the position of each time and the law then, from the earliest time on."""
-    order = sorted(range(len(times)), key=times.__getitem__)
-    steps = np.diff([0.0, *(times[position] for position in order)]).tolist()
-    size, speed, end = len(law), float(-H.diagonal().min()), max(times)
-    squarings = sum(8 + math.log2(1 + min(speed * step, 1e300)) for step in steps if step)
-    dense_seconds = 5e-11 * size**3 * squarings if size <= _DENSE_STATES else math.inf
-    rings = speed * end + 20 * len(times)
-    move: Callable[[Vector, float], Vector]
-    with task("Evolving", end) as advance:
-        if dense_seconds < rings * _ring_seconds(H):
-            require_seconds(dense_seconds, f"evolving to the time {end:g}")
-            move = partial(_by_squaring, H.toarray(), speed, advance)
-        else:
-            move = _Stepper(H, end, stationary, advance)
-        for position, step in zip(order, steps, strict=True):
-            law = move(law, step) if step and speed else law
-            yield position, law
+    parameters: Parameters,
+    H: csc_array,
+    law: Floats,
+    times: Sequence[float],
+    nearest_stationary: Callable[[Floats], Floats],
+) -> Iterator[Floats]:
+    """Yield the law at each of the rising `times`.
+
+    Sparse steps come first, since most laws settle early. A small chain turns to squaring once
+    the steps have cost as much as that will.
+    """
+    if not H.count_nonzero():
+        yield from (law for _ in times)
+        return
+    stepper = _Stepper(parameters, H, law, times[-1], nearest_stationary)
+    squaring = _squaring_seconds(H, times)
+    budget = math.inf
+    if squaring < min(stepper.seconds(times[-1]), get_limits()["seconds"]):
+        budget = squaring if squaring > _QUICK_SECONDS else 0
+    else:
+        require_seconds(stepper.seconds(stepper.usual_time), stepper.what)
+    done = 0
+    with task("Evolving", times[-1]) as advance:
+        while done < len(times) and stepper.reaches(times[done], budget, advance):
+            yield stepper.law
+            done += 1
+    if done < len(times):
+        yield from _by_squaring(H, law, times[done:]).T
 
 
 class _Stepper:
-    """Moves a law on by sparse products, until it has settled on the stationary law."""
+    """Moves a law on by sparse products, until it has settled."""
 
     def __init__(
-        self, H: Any, end: float, stationary: Callable[[], Vector], advance: Callable[[float], None]
+        self,
+        parameters: Parameters,
+        H: csc_array,
+        law: Floats,
+        end: float,
+        nearest_stationary: Callable[[Floats], Floats],
     ) -> None:
         exits = -H.diagonal()
-        self.speed, self.advance, self.cost = float(exits.max()), advance, _ring_seconds(H)
-        self.what, self.spent = f"evolving to the time {end:g}", 0.0
-        # Most chains settle long before this; one that does not is stopped at the limit.
-        horizon = min(end, 1000 / exits.min()) if exits.min() else end
-        require_seconds(horizon * self.speed * self.cost, self.what)
-        self.whole = end * self.speed * self.cost
-        self.jumps = H / (self.speed or 1) + eye_array(len(exits), format="csc")
-        self.limit = stationary() if end * self.speed > 2 * _RINGS_PER_STEP else None
+        self.law = law
+        self.what = f"evolving to the time {end:g}"
+        self._now = 0.0
+        self._end = end
+        self._speed = float(exits.max())
+        self._jumps = _jumps(H, self._speed)
+        self._tick_seconds = 2e-9 * float(H.nnz + 10_000)
+        self._nearest = nearest_stationary
+        self._distance = 2.0
+        self._is_settled = False
+        # Most laws have settled by this time, or at least decay at their final rate.
+        slowest_clock = float(parameters.given_floats("this")[1].max())
+        self.usual_time = min(end, 100 * slowest_clock, 1000 / max(float(exits.min()), 1e-300))
+        self._patience = self.usual_time * max(1, parameters.sector.length / 10)
 
-    def __call__(self, law: Vector, time: float) -> Vector:
-        rings = self.speed * time
-        while rings > 0 and (self.limit is None or np.abs(law - self.limit).sum() > _SETTLED):
-            if self.spent > get_limits()["seconds"]:
-                require_seconds(self.whole, f"{self.what}, as the law settles slowly,")
-            some = min(rings, _RINGS_PER_STEP)
-            law, rings = _uniformised(self.jumps, some, law), rings - some
-            self.spent += some * self.cost
-            self.advance(some / self.speed)
-        return law
+    def seconds(self, duration: float) -> float:
+        """Estimate the cost of stepping for so long."""
+        return duration * self._speed * self._tick_seconds
+
+    def reaches(self, time: float, budget: float, advance: Callable[[float], None]) -> bool:
+        """Move on to `time`, unless the whole evolution proves to cost over `budget` seconds."""
+        while self._now < time and not self._is_settled:
+            if self.seconds(self._now) >= budget:
+                return False
+            later = min(time, self._now + _TICKS_PER_STEP / self._speed)
+            step = later - self._now
+            self.law = _after_ticks(self._jumps, step * self._speed, self.law)
+            self._now = later
+            advance(step)
+            if self._end * self._speed <= 2 * _TICKS_PER_STEP:
+                continue  # the stationary law would cost more than it can save
+            total = self.seconds(self._now + self._time_left(step))
+            if total > budget:
+                return False
+            if total > get_limits()["seconds"]:
+                problem = f"{self.what} would take over {total:.2g} s, as the law settles slowly"
+                raise refusal("seconds", problem, "Ask for an earlier time.")
+        return True
+
+    def _time_left(self, step: float) -> float:
+        """Stop if the law has settled; else extrapolate when it will, or return 0 if too early."""
+        limit = self._nearest(self.law)
+        earlier = self._distance
+        distance = self._distance = float(np.abs(self.law - limit).sum())
+        if distance <= _SETTLED or earlier <= distance <= _STALLED:
+            self.law = limit
+            self._is_settled = True
+            return 0.0
+        if self._now < self._patience or step * self._speed < 1:
+            return 0.0
+        left = self._end - self._now
+        decay = math.log(earlier / distance) / step
+        return min(left, math.log(distance / _SETTLED) / decay) if decay > 0 else left
 
 
-def _ring_seconds(H: Any) -> float:
-    return 2e-9 * float(H.nnz + 10_000)
+def _jumps(H: csc_array, speed: float) -> csc_array:
+    jumps = H / speed + eye_array(H.shape[0], format="csc")
+    np.maximum(jumps.data, 0, out=jumps.data)  # a diagonal entry can round to just below 0
+    return jumps
 
 
-def _uniformised(jumps: Any, mean: float, law: Vector) -> Vector:
-    """Apply a Poisson number of steps of a stochastic matrix.
-
-    No term is negative, and no norms need estimating, as they do in `expm_multiply`.
-    """
-    chance, count = math.exp(-mean), 0
-    total = chance * law
-    while count < mean or chance > 1e-18:
+def _after_ticks(jumps: csc_array, mean: float, laws: Floats) -> Floats:
+    """Apply a Poisson number of jumps to a law, or to each column of a table."""
+    chance = math.exp(-mean)
+    total = chance * laws
+    count = 0
+    while count < mean or chance > _NEGLIGIBLE:
         count += 1
-        chance, law = chance * mean / count, jumps @ law
-        total += chance * law
-    return total / total.sum()  # type: ignore[no-any-return]
+        chance *= mean / count
+        laws = jumps @ laws
+        total += chance * laws
+    total /= total.sum(axis=0)
+    return total
 
 
-def _by_squaring(
-    H: Vector, speed: float, advance: Callable[[float], None], law: Vector, time: float
-) -> Vector:
-    """Apply exp(time H), got by squaring a stochastic matrix, which is accurate at any time."""
-    squarings = max(0, math.ceil(math.log2(speed) + math.log2(time)))
-    P: Vector = np.maximum(expm(H * math.ldexp(time, -squarings)), 0)
-    for _ in range(squarings):
-        P = P @ P
-        P /= P.sum(axis=0)
-    advance(time)
-    return P @ law
+def _squaring_seconds(H: csc_array, times: Sequence[float]) -> float:
+    size = H.shape[0]
+    if size > _DENSE_STATES:
+        return math.inf
+    squarings = math.log2(1 + min(float(-H.diagonal().min()) * times[-1], 1e20))
+    products = 6e-11 * size**2 * (size + len(times)) * squarings
+    return float(products + 4e-8 * H.nnz * (size + len(times)) + 1e-4 * len(times))
+
+
+def _by_squaring(H: csc_array, law: Floats, times: Sequence[float]) -> Floats:
+    """Return the laws as columns, from the matrices for 1, 2, 4, ... mean ticks.
+
+    Each entry of these has a small relative error, so slow transitions survive beside fast ones.
+    """
+    size = len(law)
+    require_memory(8 * size * (4 * size + 2 * len(times)), f"the laws at {len(times):,} times")
+    speed = float(-H.diagonal().min())
+    jumps = _jumps(H, speed)
+    split = [divmod(Fraction(time) * Fraction(speed), 1) for time in times]
+    laws = np.column_stack([_after_ticks(jumps, float(rest), law) for _, rest in split])
+    ticks = [whole for whole, _ in split]
+    with task("Evolving", ticks[-1].bit_length()) as advance:
+        matrix = _after_ticks(jumps, 1.0, np.eye(size))
+        while any(ticks):
+            squared = matrix @ matrix
+            squared /= squared.sum(axis=0)
+            has_settled = np.allclose(squared, matrix, rtol=1e-13, atol=0)
+            is_due = [bool(left if has_settled else left % 2) for left in ticks]
+            laws[:, is_due] = matrix @ laws[:, is_due]
+            ticks = [0 if has_settled else left // 2 for left in ticks]
+            matrix = squared
+            advance(1)
+    return laws

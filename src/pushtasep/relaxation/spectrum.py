@@ -1,123 +1,102 @@
-"""The eigenvalues of largest real part of a sparse matrix, with their multiplicities."""
+"""The eigenvalues of the Markov matrix, and its spectral gap."""
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.linalg import eigvals, orth
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from pushtasep.algebra.numbers import read_integer
-from pushtasep.dynamics.closed_classes import closed_class_count
-from pushtasep.dynamics.markov import float_markov_matrix
-from pushtasep.errors import ConvergenceError, ModelError
+from pushtasep.arrays import Complexes
+from pushtasep.dynamics.processes import Process, read_process
+from pushtasep.errors import ConvergenceError, ModelError, TooLargeError
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.limits import require_memory, require_seconds
-from pushtasep.progress import task
+from pushtasep.lattice.sector import require_listable
+from pushtasep.relaxation.blocks import Block
+from pushtasep.relaxation.chain import Chains
+from pushtasep.relaxation.edges import process_edges
+from pushtasep.relaxation.leading import Spectrum, leading
+from pushtasep.relaxation.parts import parts_of
 
-_DENSE_STATES = 500
-_FALLBACK_STATES = 3000  # up to here, a dense solve steps in where Arnoldi's method fails
-_RESTARTS = 500
-_RESIDUAL = 1e-8  # of the invariant subspace, over the largest rate
-_RESOLUTION = 1e-9  # a gap below this, over the largest rate, is lost in rounding
+_LONG_RINGS = "`sound_mode` gives the eigenvalue of the slowest wave on a ring of any length."
 
 
-def eigenvalues(parameters: Parameters, count: object = 6) -> NDArray[np.complex128]:
-    """Return the `count` eigenvalues of H of largest real part, falling; all for None."""
+class _Blocks:
+    """The blocks of one generator: those of one momentum, or enough for all momenta."""
+
+    def __init__(
+        self, parameters: Parameters, momentum: int | None, process: Process, what: str
+    ) -> None:
+        parameters.require_numbers(what)
+        process = read_process(parameters, process)
+        length = parameters.sector.length
+        if momentum is not None:
+            momentum = read_integer(momentum, "momentum") % length
+            if not parameters.is_homogeneous:
+                raise ModelError(
+                    "a momentum needs the same x at every site, since only then does turning the "
+                    "ring leave the process as it is: leave it out, or give one x"
+                )
+        require_listable(parameters.sector, "")
+        chains = Chains(parameters, partial(process_edges, process=process), process)
+        rotations = chains.orbits.rotations
+        momenta = range(rotations // 2 + 1) if momentum is None else [momentum]
+        self._what = what
+        self._unit = chains.unit
+        self._is_mirrored = momentum is None
+        self._blocks = [Block(part, k) for part in parts_of(chains, chains.floats) for k in momenta]
+        self.zero_momenta: list[int] = []
+        for block in self._blocks:
+            self.zero_momenta += [block.momentum] * block.zeros
+            if self._is_mirrored and not block.is_real:
+                self.zero_momenta += [rotations - block.momentum] * block.zeros
+
+    def nonzero(self, count: int) -> Spectrum:
+        """Return the `count` nonzero eigenvalues of largest real part, or all that there are."""
+        found = leading(self._blocks, count, self._what, mirrored=self._is_mirrored)
+        return Spectrum(found.values * self._unit, found.momenta)
+
+
+def eigenvalues_and_momenta(
+    parameters: Parameters,
+    count: int | None = 6,
+    momentum: int | None = None,
+    process: Process = "t-push",
+) -> Spectrum:
+    """Return the `count` eigenvalues of largest real part, all for None, with their momenta."""
     wanted = None if count is None else read_integer(count, "count", 1)
-    H = float_markov_matrix(parameters, "the spectrum")
-    values = leading(H, min(wanted or H.shape[0], H.shape[0]))
-    values[: closed_class_count(parameters)] = 0
-    return values
+    blocks = _Blocks(parameters, momentum, process, "the spectrum")
+    wanted = min(wanted or parameters.sector.size, parameters.sector.size)
+    momenta = np.array(sorted(blocks.zero_momenta)[:wanted], dtype=np.int64)
+    zeros = np.zeros(len(momenta), dtype=complex)
+    if len(zeros) == wanted:
+        return Spectrum(zeros, momenta)
+    rest = blocks.nonzero(wanted - len(zeros))
+    return Spectrum(np.append(zeros, rest.values), np.append(momenta, rest.momenta))
 
 
-def spectral_gap(parameters: Parameters) -> float:
-    """Return the smallest real part of -lambda over the nonzero eigenvalues lambda of H."""
-    H = float_markov_matrix(parameters, "the spectral gap")
-    zeros = closed_class_count(parameters)
-    if zeros == H.shape[0]:
+def eigenvalues(
+    parameters: Parameters,
+    count: int | None = 6,
+    momentum: int | None = None,
+    process: Process = "t-push",
+) -> Complexes:
+    """Return the `count` eigenvalues of largest real part, falling; all for None."""
+    return eigenvalues_and_momenta(parameters, count, momentum, process).values
+
+
+def spectral_gap(
+    parameters: Parameters, momentum: int | None = None, process: Process = "t-push"
+) -> float:
+    """Return the smallest real part of -lambda over the nonzero eigenvalues lambda."""
+    try:
+        found = _Blocks(parameters, momentum, process, "the spectral gap").nonzero(1)
+    except (TooLargeError, ConvergenceError) as error:
+        if process != "t-push":
+            raise
+        raise type(error)(f"{str(error).rstrip('.')}. {_LONG_RINGS}") from None
+    if len(found.values):
+        return float(-found.values[0].real)
+    if momentum is None:
         raise ModelError("nothing moves in this model, so H = 0 has no spectral gap")
-    gap, speed = float(-leading(H, zeros + 1)[zeros].real), -H.diagonal().min()
-    if gap < _RESOLUTION * speed:
-        raise ConvergenceError(
-            f"the spectral gap is below {_RESOLUTION:g} times the largest rate, {speed:g}, "
-            "which floats cannot resolve: the rates are too far apart"
-        )
-    return gap
-
-
-def leading(matrix: Any, count: int) -> NDArray[np.complex128]:
-    """Return eigenvalues by falling real part, of a conjugate pair the upper one first."""
-    size, scale = matrix.shape[0], float(abs(matrix).sum(axis=0).max()) or 1.0
-    matrix, values = matrix / scale, None  # LAPACK goes wrong on very small or large entries
-    has_fallback = size <= _FALLBACK_STATES
-    if size > _DENSE_STATES and count <= size // 10:
-        try:
-            values = _by_deflation(matrix, count, _RESTARTS // 20 if has_fallback else _RESTARTS)
-        except ConvergenceError:
-            if not has_fallback:
-                raise
-    if values is None:
-        what, advice = f"finding {count:,} of {size:,} eigenvalues", "Ask for fewer."
-        require_memory(24 * size**2, what, advice)
-        require_seconds(1e-9 * size**3, what, advice)
-        values = eigvals(matrix.toarray())
-    values *= scale
-    order = np.lexsort((-values.imag, -values.real))
-    return values[order[:count]].astype(np.complex128)  # type: ignore[no-any-return]
-
-
-def _by_deflation(matrix: Any, count: int, restarts: int) -> Any:
-    """Run Arnoldi's method on a matrix of norm 1, again and again on what is not yet found.
-
-    One run can miss copies of a multiple eigenvalue. So this ends only when a fresh run finds
-    nothing to the right of the eigenvalues that it will return.
-    """
-    size, random = matrix.shape[0], np.random.default_rng(0)
-    require_memory(8 * size * (16 * count + 150), "the basis of Arnoldi's method", "Ask for fewer.")
-    basis, found = np.zeros((size, 0)), np.zeros(0, dtype=complex)
-
-    def outside(vectors: Any) -> Any:
-        return vectors - basis @ (basis.T @ vectors)
-
-    with task("Eigenvalues", None) as advance:
-
-        def apply(vector: Any) -> Any:
-            advance(1)
-            vector = outside(vector)  # what is found goes to 0, left of all that is shifted
-            return outside(matrix @ vector + vector)
-
-        operator = LinearOperator((size, size), matvec=apply, dtype=float)
-        for _ in range(count + 5):
-            values, vectors = _arnoldi(operator, max(3, count + 2 - len(found)), restarts, random)
-            rightmost = values.real.max() - 1
-            if len(found) >= count and rightmost <= np.sort(found.real)[-count] + 1e-10:
-                return found
-            new = orth(outside(np.hstack([vectors.real, vectors.imag])), rcond=1e-6)
-            basis = np.hstack([basis, orth(outside(new))])
-            image = matrix @ basis
-            if (residual := np.linalg.norm(outside(image))) > _RESIDUAL:
-                raise _unconverged(f"the residual is {residual:.1e}")
-            found = eigvals(basis.T @ image)
-    raise _unconverged("each run found new ones")
-
-
-def _arnoldi(operator: Any, k: int, restarts: int, random: np.random.Generator) -> Any:
-    """Find k rightmost eigenpairs; clusters that defeat ARPACK often yield to a wider basis."""
-    size = operator.shape[0]
-    for width in (1, 2, 3):
-        start, ncv = operator @ random.standard_normal(size), min(size - 1, width * max(40, 3 * k))
-        try:
-            return eigs(operator, k, which="LR", v0=start, ncv=ncv, maxiter=restarts, tol=1e-13)
-        except ArpackError as error:
-            reason = str(error).partition(". ")[0]
-    raise _unconverged(reason)
-
-
-def _unconverged(reason: str) -> ConvergenceError:
-    return ConvergenceError(
-        f"the leading eigenvalues did not converge ({reason}): ask for another number of them, "
-        "or for all on a small sector"
-    )
+    raise ModelError(f"momentum = {momentum} has no nonzero eigenvalue, and so no spectral gap")

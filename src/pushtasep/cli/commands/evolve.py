@@ -6,6 +6,7 @@ from typer import Option
 
 from pushtasep.cli.options import ModelOptions, text_option
 from pushtasep.cli.output import OutputOptions
+from pushtasep.cli.process_option import ProcessOption, process_details
 from pushtasep.errors import ModelError
 
 
@@ -19,24 +20,31 @@ def evolve(
     distance: Annotated[
         bool, Option("--distance", help="Only the total-variation distance from stationarity.")
     ] = False,
+    process: ProcessOption = "t-push",
 ) -> None:
     """The law at later times of the process that starts from --state."""
+    from pushtasep.dynamics.processes import read_process
+    from pushtasep.model import parameters_of
     from pushtasep.relaxation.evolution import read_times
     from pushtasep.views.tables import Table
 
     out.require_text()
     if (times is None) == (time is None):
         raise ModelError("give either --times, as in --times 0,1,2, or one --time")
-    if time is not None and time.count(",") > 1:
-        times, time = time, None  # no number has two commas
-    moments = read_times(times if time is None else [time])
-    model, start = options.model(), options.required_state()
-    described, details = model.to_dict(), {"from": str(start)}
+    is_one_number = time is not None and time.count(",") < 2  # one comma is a decimal comma
+    text = times or time or ""
+    moments = read_times([text] if is_one_number else text)
+    model = options.model()
+    start = options.required_state()
+    name = read_process(parameters_of(model), process)
+    described = model.to_dict()
+    details = {"from": str(start), **process_details(name)}
     if distance:
-        pairs = list(zip(moments, model.distance_to_stationarity(start, moments), strict=True))
+        distances = model.distance_to_stationarity(start, moments, process=name)
+        pairs = list(zip(moments, distances, strict=True))
         out.write(Table("distance", described, ("time", "distance"), pairs, details=details))
         return
-    laws = model.evolve(start, moments)
+    laws = model.evolve(start, moments, process=name)
     rows = (
         (time, state, chance)
         for time, law in zip(moments, laws, strict=True)
