@@ -60,9 +60,25 @@ def test_a_state_stands_in_for_the_sector(cli):
 def test_weights_sum_to_the_partition_function(cli):
     weights = rows(cli(f"stationary {SECTOR} --weights --format json"))
     [total] = rows(cli(f"partition {SECTOR} --format json"))
-    assert sum(Fraction(row["weight"]) for row in weights) == Fraction(total["partition_function"])
+    traces = sum(map(MODEL.trace, MODEL.states))
+    assert sum(Fraction(row["weight"]) for row in weights) == traces
+    assert Fraction(total["partition_function"]) == traces
     [log] = rows(cli(f"partition {SECTOR} --log --format json"))
-    assert np.exp(log["log_partition_function"]) == pytest.approx(MODEL.partition_function())
+    assert np.exp(log["log_partition_function"]) == pytest.approx(traces)
+
+
+def test_a_saved_logarithm_does_not_load_as_the_value(cli, tmp_path):
+    cli(f"partition {SECTOR} --log -o", tmp_path / "z.json")
+    assert load(tmp_path / "z.json") == [{"log_partition_function": MODEL.log_partition_function()}]
+    cli(f"stationary {SECTOR} --state 12,01,01 --log -o", tmp_path / "p.json")
+    [row] = load(tmp_path / "p.json")
+    assert row["log_probability"] == pytest.approx(np.log(93 / 2110), rel=1e-14)
+
+
+def test_threads_do_not_change_the_law(cli):
+    line = "stationary -m 2,2,2,2,2 -l 2 -t 0.333 -x 1,2,3,4,5 --format csv --threads"
+    one = cli(line, 1)
+    assert (one.out.count("\n"), one) == (6211, cli(line, 2))
 
 
 @pytest.mark.parametrize("t", ["1/2", "0.5"])
@@ -78,9 +94,9 @@ def test_current_and_evolve(cli):
         "320242/883035",
         "2/31",
     ]
-    large = cli("current -m 400,300,300 -t 0.5 --format json")
+    large = cli("current -m 400,300,300 -l 2 -t 0.5 --format json")
     assert rows(large) == [
-        {"species": 2, "current": PushTASEP((700, 300), t=0.5).strongest_current()}
+        {"species": 2, "current": PushTASEP((700, 300), 2, t=0.5).strongest_current()}
     ]
     assert "simulate" in large.err
     laws = rows(cli(f"evolve {SECTOR} --state 12,01,01 --times 0,2 --format json"))
@@ -154,6 +170,11 @@ def test_x_from_a_file(cli, tmp_path):
         ("stationary -m 1,1 -x 1 --rates 1", "only one of"),
         ("stationary -m 2,2 --state 1,0", "not in the sector"),
         ("stationary -m 1,1,1 -t 1 --weights", "probability"),
+        ("stationary -m 1,1 -t 1 --log", "needs a state"),
+        ("stationary --state 0,1 -t 1 --log --weights", "partition --log"),
+        ("stationary -m 1,1 --threads 0", "threads = 0"),
+        ("stationary -m 4,4,4 -t '(1/3)**99999'", "would take about"),
+        ("partition -m 50000,50000 -l 2 -t 0.5", "log_partition_function"),
         ("stationary -m 400,300,300", "--limit states=N"),
         ("stationary -m 3,3 --limit states=10", "20 states; the limit is 10"),
         ("stationary -m 3,3 --limit size=10", "NAME one of"),

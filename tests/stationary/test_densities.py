@@ -7,7 +7,9 @@ from hypothesis import given
 from support import SMALL_SECTORS, T_VALUES, exact_models, uneven
 
 from pushtasep import ModelError, PushTASEP, TooLargeError
-from pushtasep.stationary.closed_forms import densities
+from pushtasep.model import parameters_of
+from pushtasep.stationary import observables
+from pushtasep.stationary.closed_forms import cost
 
 SECTORS = [*SMALL_SECTORS, ((2, 0, 2, 2, 0), 2), ((1, 7), 4), ((1, 3), 1), ((4, 0), 2)]
 
@@ -15,7 +17,7 @@ SECTORS = [*SMALL_SECTORS, ((2, 0, 2, 2, 0), 2), ((1, 7), 4), ((1, 3), 1), ((4, 
 @pytest.fixture
 def long_route(monkeypatch):
     """Send even the smallest ring in floats through the tree of convolutions."""
-    monkeypatch.setattr(densities, "_MOST_PLAIN_STEPS", -1)
+    monkeypatch.setattr(cost, "_MOST_PLAIN_STEPS", -1)
 
 
 def strongest(model):
@@ -37,7 +39,7 @@ def assert_matches_the_listed_law(model):
             for j in sites:
                 table[j][sum(g >= h for g in state[j])] += p
         assert list(map(list, model.occupation(h))) == table
-    assert model.strongest_current() == model.current()[strongest(model)]
+    assert model.strongest_current() == observables.current(parameters_of(model))[strongest(model)]
 
 
 def assert_floats_match(model, rel=1e-11):

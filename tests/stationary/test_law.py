@@ -1,6 +1,8 @@
 """The layer engine against the paper's values and the kernel of the Markov matrix."""
 
+import math
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -8,6 +10,26 @@ from hypothesis import given
 from support import SMALL_SECTORS, T_VALUES, case_id, exact_models, paper_cases, uneven
 
 from pushtasep import ModelError, PushTASEP, RationalFunction, State, TooLargeError, set_limits
+from pushtasep.model import parameters_of
+from pushtasep.stationary.recursion.plain import Recursion
+
+
+def z_by_definition(model):
+    """Z as the paper writes it, from the slots' weights and with none of the engines' units."""
+    t, m, n = model.t, model.m, model.n
+    slots = [x * t**i for x in model.x for i in range(model.capacity)]
+    rows = (sum(map(math.prod, combinations(slots, sum(m[h:])))) for h in range(1, n + 1))
+    delta = (1 - t ** sum(m[i:j]) for i in range(1, n) for j in range(i + 1, n + 1))
+    return math.prod(rows) / math.prod(delta)
+
+
+@pytest.mark.parametrize(("m", "capacity"), SMALL_SECTORS)
+@pytest.mark.parametrize("t", [0, Fraction(2, 5), Fraction(5, 2)])
+def test_the_weights_and_the_closed_form_both_give_the_papers_z(m, capacity, t):
+    for model in (uneven(m, capacity, t), PushTASEP(m, capacity, t=t, x="3/2")):
+        expected = z_by_definition(model)
+        assert sum(model.weights().values()) == expected
+        assert model.partition_function() == expected
 
 
 @pytest.mark.parametrize("case", paper_cases("weight"), ids=case_id)
@@ -45,6 +67,7 @@ def test_the_law_is_in_the_kernel_of_the_markov_matrix(model):
 def test_the_symbolic_law_is_in_the_kernel(m, capacity):
     model = PushTASEP(m, capacity, x="symbolic")
     assert not any(model.markov_matrix() @ model.weights())
+    assert model.weights()[model.states[-1]] == model.trace(model.states[-1])
     total = model.partition_function()
     assert model.stationary().values() == [w / total for w in model.weights().values()]
 
@@ -69,17 +92,19 @@ def test_numeric_t_beside_symbolic_x(t):
 def test_rotation_orbits_with_short_periods(m, capacity):
     model = PushTASEP(m, capacity, t="1/3", x=2)
     assert not any(model.markov_matrix() @ model.stationary())
-    assert sum(model.weights().values()) == model.partition_function()
+    assert sum(model.weights().values()) == z_by_definition(model)
 
 
 @given(exact_models(most_states=60))
 def test_one_probability_equals_its_entry_in_the_law(model):
-    assert {s: model.probability(s) for s in model.states} == dict(model.stationary().items())
+    recursion = Recursion(parameters_of(model))
+    singles = [recursion.single(state.sites, normalised=True) for state in model.states]
+    assert singles == model.stationary().values()
 
 
 def test_one_probability_needs_no_list_of_the_sector():
     model = PushTASEP((2, 3, 2, 2), 3, t="1/2", x=(1, 2, 3))
-    expected = model.stationary()["013,122,013"]
+    expected = PushTASEP(model.m, 3, t=model.t, x=model.x).stationary()["013,122,013"]
     with set_limits(states=len(model.states) - 1):
         assert model.probability("013,122,013") == expected
         with pytest.raises(TooLargeError):
@@ -89,11 +114,12 @@ def test_one_probability_needs_no_list_of_the_sector():
 def test_a_long_ring_with_few_particles():
     x = [1] * 64 + [5]
     model = PushTASEP((63, 1, 1), t="1/2", x=x)
-    law = model.stationary()
     state = State([0] * 10 + [2] + [0] * 53 + [1])
+    single = model.probability(state)
+    law = model.stationary()
     inflow = sum(law[s] * model.rate(s, state) for s in law if s[10] != (0,) or s[64] != (0,))
     assert inflow == 0
-    assert model.probability(state) == law[state]
+    assert single == law[state]
 
 
 def test_species_and_capacities_above_nine():

@@ -7,7 +7,9 @@ import pytest
 from hypothesis import given
 from support import SMALL_SECTORS, T_VALUES, exact_models, uneven
 
-from pushtasep import ModelError, PushTASEP, RationalFunction, TooLargeError
+from pushtasep import ModelError, PushTASEP, RationalFunction, TooLargeError, set_limits
+from pushtasep.model import parameters_of
+from pushtasep.stationary import observables
 
 CURRENTS = (Fraction(93, 211), Fraction(320242, 883035), Fraction(2, 31))
 
@@ -44,14 +46,32 @@ def test_float_and_closed_form_currents_agree_with_exact_ones(m, capacity, t):
     )
 
 
-def test_compiled_currents_match_the_closed_form():
-    model = uneven((3, 3, 3, 3), 2, 1.7, float)
-    assert model.current()[3] == pytest.approx(model.strongest_current(), rel=1e-11)
+@pytest.mark.parametrize("t", T_VALUES)
+def test_compiled_currents_match_exact_ones(t, monkeypatch):
+    exact = uneven((2, 1, 2, 0, 1), 2, t).current()
+    monkeypatch.setattr(observables, "is_compiled", lambda parameters: True)
+    floats = uneven((2, 1, 2, 0, 1), 2, t, float).current()
+    np.testing.assert_allclose(floats, np.array(exact, float), rtol=1e-13)
 
 
 def test_currents_of_a_large_ring_point_to_the_alternatives():
-    with pytest.raises(TooLargeError, match=r"strongest_current.*simulate"):
-        PushTASEP((400, 300, 300), t=0.5).current()
+    with pytest.raises(TooLargeError, match=r"net_current.*strongest_current.*simulate"):
+        PushTASEP((400, 300, 300), 2, t=0.5).current()
+
+
+def test_the_current_at_capacity_one_needs_no_list():
+    model = PushTASEP((30, 30, 30), t="1/2")
+    assert model.current()[2] == model.strongest_current()
+    small = uneven((2, 1, 0, 2, 1), 1, Fraction(5, 2))
+    assert small.current() == observables.current(parameters_of(small))
+
+
+def test_many_species_need_only_the_sectors_of_two():
+    model = uneven((2,) * 7, 2, 0.333, float)
+    assert model.states.size > 10**6
+    with set_limits(states=10**5):
+        currents = model.current()
+    assert currents[6] == pytest.approx(model.strongest_current(), rel=1e-11)
 
 
 @pytest.mark.parametrize("t", T_VALUES)

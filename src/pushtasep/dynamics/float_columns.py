@@ -1,47 +1,51 @@
-"""The Markov matrix in floats, by the compiled push rule."""
+"""The tables of the compiled push rule, and the Markov matrix in floats."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pushtasep.algebra.arithmetic_kernels import as_array
 from pushtasep.algebra.kinds import Kind, Scalar, kind_of, wide_floats
 from pushtasep.algebra.t_analogues import power
-from pushtasep.dynamics.kernels import RING, push_moves
+from pushtasep.arrays import Floats, Integers
+from pushtasep.dynamics.kernels import Cascade, PushTables, list_columns
 from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.ranking import sector_tables
+from pushtasep.lattice.ranking import Contents, sector_tables
 from pushtasep.lattice.sector import require_listable
 from pushtasep.limits import require_memory
 from pushtasep.progress import task
 
-_CHUNK = 2**20  # entries between two looks at Ctrl-C
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+_CHUNK = 2**18  # entries between two looks at Ctrl-C
 _PROBES = 200
 
 
-class Numbers(NamedTuple):
-    """Tables in s, which is t or, if `mirrored`, 1/t: so floats stay between 0 and N."""
+class Block(NamedTuple):
+    """Consecutive columns of H. Column i ends at ``ends[i]``, with its diagonal entry."""
 
-    powers: NDArray[Any]
-    integers: NDArray[Any]
-    inverses: NDArray[Any]
-    mirrored: bool
+    ends: Integers
+    rows: Integers
+    values: Floats
 
 
 def small_t(t: Scalar) -> tuple[Scalar, bool]:
-    """Return the s of `Numbers`, and whether it is 1/t."""
-    mirrored = kind_of([t]) is Kind.FLOAT and t > 1
-    return 1 / t if mirrored else t, mirrored
+    """Return the s of `PushTables` for a working scalar t, and whether it is 1/t."""
+    if isinstance(t, Decimal) and t > 1:
+        return 1 / t, True
+    return t, False
 
 
 @wide_floats
-def number_tables(t: Scalar, count: int) -> Numbers:
-    """Tabulate s^k, [k] and 1/[k] for k up to `count`, from a working scalar t."""
+def push_tables(contents: Contents, t: Scalar, count: int) -> PushTables:
+    """Tabulate the push rule for a working scalar t, with powers and integers up to `count`."""
     s, mirrored = small_t(t)
     powers, integers = [power(s, 0)], [s * 0]
     for _ in range(count):
@@ -49,11 +53,37 @@ def number_tables(t: Scalar, count: int) -> Numbers:
         powers.append(powers[-1] * s)
     inverses = [1 / value if value else value for value in integers]
     modular = kind_of([t]) is Kind.MODULAR
-    return Numbers(
-        as_array(powers, modular),
-        as_array(integers, modular),
-        as_array(inverses, modular),
-        mirrored,
+
+    kinds, top = contents.counts.shape
+    at_least = np.zeros((kinds, top + 1), dtype=np.int64)
+    at_least[:, 1:top] = np.cumsum(contents.counts[:, :0:-1], axis=1)[:, ::-1]
+    # A replacement that cannot happen gets some valid content: it is looked up with the weight 0.
+    change = np.append(contents.stride, 0) - contents.stride[:, None]
+    replaced = contents.number.take(contents.code[:, None, None] + change, mode="clip").clip(0)
+    return PushTables(
+        code=contents.code,
+        stride=contents.stride,
+        at_least=at_least,
+        replaced=replaced,
+        powers=as_array(powers, modular),
+        integers=as_array(integers, modular),
+        inverses=as_array(inverses, modular),
+        mirrored=mirrored,
+    )
+
+
+def new_cascade(tables: PushTables, length: int, moves: int) -> Cascade:
+    """Allocate the workspace of one thread, with room for so many `moves`."""
+    top = len(tables.stride)
+    height = top * top * length + 1
+    return Cascade(
+        left=np.zeros(length + 1, dtype=np.int64),
+        rings=np.zeros((top + 1, length), dtype=np.int64),
+        weaker=np.zeros(top, dtype=np.int64),
+        active=np.empty((height, 4), dtype=np.int64),
+        shares=np.empty(height, dtype=tables.powers.dtype),
+        targets=np.empty(moves, dtype=np.int64),
+        weights=np.empty(moves, dtype=tables.powers.dtype),
     )
 
 
@@ -63,67 +93,74 @@ def most_moves(m: Counts, length: int, size: int) -> int:
 
 
 class Columns:
-    """The columns of H, made on demand."""
+    """The columns of H, made on demand. One thread at a time may use it."""
 
     def __init__(self, parameters: Parameters) -> None:
         sector = parameters.sector
         self.size = require_listable(sector)
-        self._room = most_moves(sector.m, sector.length, self.size)
-        self._head = (
-            *sector_tables(sector.m, sector.capacity),
-            np.full(sector.length, sector.capacity, dtype=np.int64),
-            number_tables(parameters.working()[0], sector.slots),
-        )
+        contents, self._ranks = sector_tables(sector.m, sector.capacity)
+        self._tables = push_tables(contents, parameters.working()[0], sector.slots)
+        self._capacities = np.full(sector.length, sector.capacity, dtype=np.int64)
         self._rates = 1 / parameters.floats("the Markov matrix")[1]
+        self._room = most_moves(sector.m, sector.length, self.size)
+        self._cascade = new_cascade(self._tables, sector.length, _CHUNK + self._room)
+        self._cascade.weaker[:] = sector.weaker
         self._ends = np.empty(_CHUNK, dtype=np.int64)
-        self._targets = np.empty(_CHUNK + self._room, dtype=np.int64)
-        self._weights = np.empty(_CHUNK + self._room)
 
-    def block(self, first: int, most: int = _CHUNK) -> tuple[NDArray[Any], ...]:
-        """Return ends, rows and values of some columns from `first`, valid until the next call."""
-        everything = self._head[1].shape[1] - 1
-        buffers = (self._ends[:most], self._targets, self._weights)
-        done = push_moves(
-            *self._head, everything, first, 0, RING, self._rates, self._room, *buffers
+    def block(self, first: int, most: int = _CHUNK) -> Block:
+        """Return at `most` so many columns from number `first`, valid until the next call."""
+        ends, cascade = self._ends[: min(most, self.size - first)], self._cascade
+        done = list_columns(
+            self._tables,
+            self._ranks,
+            self._capacities,
+            self._rates,
+            first,
+            self._room,
+            cascade,
+            ends,
         )
-        ends = self._ends[:done]
-        self._weights[ends[np.diff(ends, prepend=0) > 0] - 1] *= -1  # the diagonal
-        return ends, self._targets[: ends[-1]], self._weights[: ends[-1]]
+        entries = ends[done - 1]
+        return Block(ends[:done], cascade.targets[:entries], cascade.weights[:entries])
 
-    def blocks(self, description: str) -> Iterator[tuple[int, tuple[NDArray[Any], ...]]]:
+    def blocks(self, description: str) -> Iterator[tuple[int, Block]]:
         """Yield every block, with the number of its first column."""
         first = 0
         with task(description, self.size) as advance:
             while first < self.size:
                 block = self.block(first)
                 yield first, block
-                first += len(block[0])
-                advance(len(block[0]))
+                first += len(block.ends)
+                advance(len(block.ends))
 
     def estimated_entries(self) -> int:
         """Estimate the nonzero entries, from columns spread over the sector."""
         probes = np.random.default_rng(0).integers(self.size, size=_PROBES).tolist()
-        return self.size * sum(len(self.block(first, 1)[1]) for first in probes) // _PROBES
+        return self.size * sum(len(self.block(first, 1).rows) for first in probes) // _PROBES
 
 
-def compiled_markov_matrix(parameters: Parameters) -> Any:
+def compiled_markov_matrix(parameters: Parameters) -> csc_array:
     """Return H as a SciPy CSC array."""
     from scipy.sparse import csc_array
 
     columns = Columns(parameters)
-    size, reserved = columns.size, int(1.15 * columns.estimated_entries()) + 1
+    size = columns.size
+    reserved = int(1.15 * columns.estimated_entries()) + 1
     index = np.int32 if max(size, 2 * reserved) < 2**31 else np.int64
     what = f"the Markov matrix of {parameters.sector}"
     require_memory(reserved * (8 + np.dtype(index).itemsize), what)
     starts = np.zeros(size + 1, dtype=np.int64)
-    rows, values = np.empty(reserved, dtype=index), np.empty(reserved)
-    for first, (ends, targets, weights) in columns.blocks("Markov matrix"):
-        begin, end = starts[first], starts[first] + ends[-1]
+    rows = np.empty(reserved, dtype=index)
+    values = np.empty(reserved)
+    for first, block in columns.blocks("Markov matrix"):
+        begin = starts[first]
+        end = begin + len(block.rows)
         if end > len(rows):
             rows.resize(end + end // 4, refcheck=False)
             values.resize(len(rows), refcheck=False)
-        rows[begin:end], values[begin:end] = targets, weights
-        starts[first + 1 : first + 1 + len(ends)] = begin + ends
+        rows[begin:end] = block.rows
+        values[begin:end] = block.values
+        starts[first + 1 : first + 1 + len(block.ends)] = begin + block.ends
     rows.resize(starts[-1], refcheck=False)
     values.resize(starts[-1], refcheck=False)
     pointers = starts.astype(index) if starts[-1] < 2**31 else starts

@@ -1,4 +1,4 @@
-"""The push rule on ranked states, in floats or residues.
+"""The push rule on ranked states, in floats or residues; `push_rule` is its plain twin.
 
 Landings on a particle's own site are summed out, as in the paper's paths, so each outcome
 comes once. When an active h arrives at a site, past `passed` weaker particles, the species g
@@ -8,126 +8,170 @@ that leaves the site in the end has the probability
 
 times [K_f + count of f]/[K_f] for each species f between g and h. For t > 1 the same product
 is written in 1/t, with the power counted from the far end of the list, and cannot overflow.
+
+The species n + 1, called `top`, stands for the clock of a site, which lists that site alone.
 """
 
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from pushtasep.algebra.arithmetic_kernels import add, times
-from pushtasep.jit import kernel
-from pushtasep.lattice.ranking_kernels import start_at, step
-
-RING = -1  # in place of an entering label: every site rings
+from pushtasep.algebra.arithmetic_kernels import Element, Elements, times
+from pushtasep.arrays import Floats, Integers
+from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.lattice.ranking_kernels import next_change, unrank
 
 
-@kernel
-def push_moves(
-    contents: Any,
-    ranks: Any,
-    capacities: Any,
-    numbers: Any,
-    multiset: int,
-    first: int,
-    entry: int,
-    label: int,
-    rates: Any,
-    room: int,
-    ends: Any,
-    targets: Any,
-    weights: Any,
-) -> int:
-    """List the moves out of the states of `multiset`, from rank `first`; return how many states.
+class PushTables(NamedTuple):
+    """What the rule needs of one m, capacity and t. s is t or, if `mirrored`, 1/t."""
 
-    Either a particle `label` enters the ring at site `entry`, and the 0 that it displaces in the
-    end is dropped, or the sites ring at `rates`, and a last entry holds the sum of a state's
-    rates. The moves of state i end at ``ends[i]``. It stops when fewer than `room` places are
-    free in `targets` and `weights`.
+    code: Integers  # [content], as in `ranking`
+    stride: Integers  # [h]: the code of one particle
+    at_least: Integers  # [content, h]: its particles of species h or stronger, for 1 <= h <= top
+    replaced: Integers  # [content, g, h]: the content with an h for one g; an h = top adds none
+    powers: Elements  # [k]: s^k
+    integers: Elements  # [k]: the s-integer [k]
+    inverses: Elements  # [k]: 1/[k]
+    mirrored: bool
+
+
+class Cascade(NamedTuple):
+    """The workspace in which one state's pushes are followed, and the moves that they give."""
+
+    left: Integers  # [site], as in `ranking_kernels`
+    rings: Integers  # [h, site]: the contents while an h is active; row `top` is the state itself
+    weaker: Integers  # [h]: K_h
+    active: Integers  # a stack of particles: species, site, the site's new content, who pushed it
+    shares: Elements  # the weight of each particle on that stack
+    targets: Integers  # [move]: the rank of the new state
+    weights: Elements  # [move]
+
+
+@subroutine
+def displace(
+    tables: PushTables,
+    cascade: Cascade,
+    waiting: int,
+    h: int,
+    site: int,
+    capacity: int,
+    weight: Element,
+) -> tuple[int, Element]:
+    """Stack each species g > 0 that an h, arriving with this weight, can drive from a site.
+
+    Returns the new height of the stack, and the weight that is left for each 0 at the site.
     """
-    counts, code, number, stride, _ = contents
-    powers, integers, inverses, mirrored = numbers
-    length, top = len(capacities), len(stride)
-    size = min(ranks[0, multiset, -1] - first, len(ends))
-    left, state = start_at(ranks, code, multiset, first)
-    arrived = multiset if label == RING else multiset + stride[label]
+    content = cascade.rings[-1, site]
+    for g in range(h - 1, 0, -1):
+        count = tables.at_least[content, g] - tables.at_least[content, g + 1]
+        if count:
+            below = 0 if tables.mirrored else capacity - tables.at_least[content, g]
+            share = times(times(weight, tables.powers[below]), tables.integers[count])
+            cascade.active[waiting, 0] = g
+            cascade.active[waiting, 1] = site
+            cascade.active[waiting, 2] = tables.replaced[cascade.rings[h, site], g, h]
+            cascade.active[waiting, 3] = h
+            cascade.shares[waiting] = share
+            waiting += 1 if share != 0 else 0
+            weaker = cascade.weaker[g]
+            weight = times(weight, times(tables.integers[weaker + count], tables.inverses[weaker]))
+    return waiting, weight
 
-    below = np.zeros((length, top + 1), dtype=np.int64)  # [j, h]: particles weaker than h at j
-    weaker = np.zeros(top + 1, dtype=np.int64)
-    for j in range(length):
-        weaker[1] += capacities[j] - counts[state[j], 0]
-        for h in range(1, top):
-            weaker[h + 1] += counts[state[j], h]
-    for h in range(1, top):
-        weaker[h + 1] += weaker[h]
-    weaker[top] = capacities[0]  # the ringing site acts as a species that lists its own l
 
-    changed = np.empty(length, dtype=np.int64)  # the code of each site, as the move goes on
-    pending = np.empty((top * top * length + 1, 4), dtype=np.int64)  # depth, site, change, leaver
-    shares = np.empty(len(pending), dtype=weights.dtype)
-    trail = np.empty((top + 1, 2), dtype=np.int64)
-    used = 0
-    for done in range(size):
-        if used + room > len(targets):
-            return done
+@subroutine
+def follow_pushes(
+    tables: PushTables,
+    ranks: Integers,
+    capacities: Integers,
+    multiset: int,
+    cascade: Cascade,
+    waiting: int,
+    is_entering: bool,
+    used: int,
+) -> int:
+    """Follow each particle on the stack until a 0 is displaced, and list the moves from `used` on.
+
+    `multiset` is the code of the new states. A particle that `is_entering` the ring from outside
+    may land on its own site. Returns the end of the list of moves.
+    """
+    rings, top = cascade.rings, len(cascade.rings) - 1
+    while waiting:
+        waiting -= 1
+        h = cascade.active[waiting, 0]
+        start = cascade.active[waiting, 1]
+        vacated = cascade.active[waiting, 2]
+        pusher = cascade.active[waiting, 3]
+        weaker = cascade.weaker[h]
+        weight = times(cascade.shares[waiting], tables.inverses[weaker])
+        skipped = -1 if is_entering and pusher == top else start
+
+        # Rank the ring without h, and count what h passes before it comes to site 0.
+        rank = 0
+        rest = multiset - tables.stride[h]
+        passed = weaker
+        for j in range(len(capacities)):
+            content = vacated if j == start else rings[pusher, j]
+            rings[h, j] = content
+            rank += ranks[j, rest, content]
+            rest -= tables.code[content]
+            here = capacities[j] - tables.at_least[rings[top, j], h]
+            passed -= here if j <= start else 0
+
+        # Site by site, exchange that rank's terms for those of a ring with h further on.
+        rest = multiset
+        for j in range(len(capacities)):
+            content = rings[h, j]
+            rank -= ranks[j, rest - tables.stride[h], content]
+            here = capacities[j] - tables.at_least[rings[top, j], h]
+            if j != skipped:
+                power = weaker - passed - here if tables.mirrored else passed
+                share = times(weight, tables.powers[power])
+                waiting, share = displace(tables, cascade, waiting, h, j, capacities[j], share)
+                zeros = capacities[j] - tables.at_least[rings[top, j], 1]
+                share = times(share, tables.integers[zeros])
+                cascade.targets[used] = rank + ranks[j, rest, tables.replaced[content, 0, h]]
+                cascade.weights[used] = share
+                used += 1 if share != 0 else 0
+            passed = 0 if j == start else passed + here
+            rank += ranks[j, rest, content]
+            rest -= tables.code[content]
+    return used
+
+
+@lean_kernel
+def list_columns(
+    tables: PushTables,
+    ranks: Integers,
+    capacities: Integers,
+    rates: Floats,
+    first: int,
+    room: int,
+    cascade: Cascade,
+    ends: Integers,
+) -> int:
+    """List columns of H from number `first` as the moves of `cascade`; return how many.
+
+    Site j has events at ``rates[j]``. Column i ends at ``ends[i]``, with the diagonal. It stops
+    when `ends` is full, or when fewer than `room` places are free for moves.
+    """
+    top, everything = len(cascade.rings) - 1, ranks.shape[1] - 1
+    state = cascade.rings[top]
+    cascade.left[0] = everything
+    rank, start = first, 0
+    done = used = 0
+    while done < len(ends) and used + room <= len(cascade.targets):
+        unrank(ranks, tables.code, rank, start, cascade.left, state)
+        waiting = 0
+        for j in range(len(capacities)):
+            weight = times(rates[j], tables.inverses[capacities[j]])
+            waiting, _ = displace(tables, cascade, waiting, top, j, capacities[j], weight)
         opening = used
-        for j in range(length):
-            changed[j] = code[state[j]]
-            below[j, 1] = capacities[j] - counts[state[j], 0]
-            for h in range(1, top):
-                below[j, h + 1] = below[j, h] + counts[state[j], h]
-        for origin in range(length if label == RING else 1):
-            if label == RING:
-                h, site, reach, weight, depth = top, origin - 1, 1, rates[origin], 0
-            else:
-                h, site, reach, weight, depth = label, entry, length, powers[0], 0
-            waiting = 0
-            while True:
-                weight = times(weight, inverses[weaker[h]])
-                incoming, passed = stride[h] if h < top else 0, 0
-                for _ in range(reach):
-                    site = site + 1 if site + 1 < length else 0
-                    here, boosted = below[site, h], weight
-                    for g in range(h - 1 if here else -1, -1, -1):
-                        count = below[site, g + 1] - below[site, g]
-                        if count == 0:
-                            continue
-                        power = weaker[h] - passed - here if mirrored else passed + below[site, g]
-                        share = times(times(boosted, powers[power]), integers[count])
-                        if g > 0:
-                            if share != 0:
-                                pending[waiting, 0], pending[waiting, 1] = depth, site
-                                pending[waiting, 2], pending[waiting, 3] = incoming - stride[g], g
-                                shares[waiting] = share
-                                waiting += 1
-                            boost = times(integers[weaker[g] + count], inverses[weaker[g]])
-                            boosted = times(boosted, boost)
-                        elif h < top and share != 0:
-                            changed[site] += incoming
-                            rank, rest = 0, arrived
-                            for j in range(length - 1):
-                                rank += ranks[j, rest, number[changed[j]]]
-                                rest -= changed[j]
-                            changed[site] -= incoming
-                            targets[used], weights[used] = rank, share
-                            used += 1
-                    passed += here
-                back = pending[waiting - 1, 0] if waiting else 0
-                while depth > back:
-                    depth -= 1
-                    changed[trail[depth, 0]] -= trail[depth, 1]
-                if waiting == 0:
-                    break
-                waiting -= 1
-                site, h, weight = pending[waiting, 1], pending[waiting, 3], shares[waiting]
-                trail[depth, 0], trail[depth, 1] = site, pending[waiting, 2]
-                changed[site] += pending[waiting, 2]
-                depth, reach = depth + 1, length - 1
-        if label == RING and used > opening:
-            total = weights[opening]
-            for i in range(opening + 1, used):
-                total = add(total, weights[i])
-            targets[used], weights[used] = first + done, total
-            used += 1
+        used = follow_pushes(tables, ranks, capacities, everything, cascade, waiting, False, used)
+        leaving = 0.0
+        for move in range(opening, used):
+            leaving += cascade.weights[move]
+        cascade.targets[used] = first + done
+        cascade.weights[used] = -leaving
+        used += 1 if used > opening else 0
         ends[done] = used
-        step(ranks, code, left, state)
-    return size
+        done += 1
+        rank, start = next_change(ranks, cascade.left, state)
+    return done

@@ -19,6 +19,7 @@ def density(
     ] = None,
 ) -> None:
     """The stationary mean number of each species at each site, on a ring of any length."""
+    from pushtasep.algebra.numbers import read_integer
     from pushtasep.views.tables import Table
 
     out.require_text()
@@ -27,7 +28,7 @@ def density(
         name, columns, table = "density", ("site", "species", "density"), model.density()
     else:
         name, columns = "occupation", ("site", "particles", "probability")
-        table = model.occupation(occupation)  # type: ignore[arg-type]
+        table = model.occupation(read_integer(occupation, "species", 0))
     say_if_not_unique(model)
     rows = (
         (site, i, value)

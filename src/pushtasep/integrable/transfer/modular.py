@@ -14,8 +14,7 @@ from pushtasep.integrable.r_matrices import vertices
 from pushtasep.integrable.r_matrices.vertices import Vertex
 from pushtasep.integrable.transfer.kernels import Edges, Products, empty_trail, multiply
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.ranking import Contents, sector_tables
-from pushtasep.lattice.ranking_kernels import list_states
+from pushtasep.lattice.ranking import Contents, list_states, sector_tables
 from pushtasep.lattice.sector import Sector
 
 _PAIRS_PER_SLICE = 10**7  # of states, between two looks at Ctrl-C

@@ -1,90 +1,31 @@
-"""The weights of one row of the multiline queue, and the partition function in closed form.
-
-A row occupies k slots, c_j of them at site j, with a weight that is a product over sites
-(`Asn1`). Their sum is e_k(Y), Y being the slot weights t^i x_j. The lowest power of t is taken
-out of every row's weight, so that what remains gives the limit t -> 0+ at t = 0.
-"""
+"""The partition function in closed form: equation (163a) with Theorem 35."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import accumulate
 
-from flint import fmpz_poly
-
-from pushtasep.algebra.cleared import Ring
-from pushtasep.algebra.kinds import Kind, Scalar, Value, export, wide_floats
-from pushtasep.algebra.t_analogues import power
+from pushtasep.algebra.cleared import Cleared
+from pushtasep.algebra.kinds import Kind, Scalar, Value, as_fraction, export, wide_floats
 from pushtasep.errors import ModelError
-from pushtasep.lattice.counting import count_states, counting_seconds
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
-from pushtasep.limits import require_memory, require_seconds
+from pushtasep.progress import task
+from pushtasep.stationary.closed_forms.cost import (
+    is_short,
+    require_partition,
+    require_trees,
+    totals_seconds,
+)
+from pushtasep.stationary.closed_forms.cost import require_totals as require_totals
+from pushtasep.stationary.closed_forms.rows import cleared_briefly, row_sizes, row_total, row_unit
+from pushtasep.stationary.cost import value_size as value_size
 
-
-def row_sizes(sector: Sector) -> list[int]:
-    """Return the number of slots that each row occupies, from the top; absent species have none."""
-    return list(accumulate(count for count in reversed(sector.m[1:]) if count))
-
-
-def crowding(ring: Ring, sector: Sector, k: int, c: int) -> Scalar:
-    """Return t^(c(c-1)/2) for a site that holds c of k particles, rescaled to be 1 at k/L."""
-    excess = c - k // sector.length
-    return power(ring.p * ring.q, excess * (excess - 1) // 2)
-
-
-def site_factors(ring: Ring, sector: Sector, k: int) -> list[Scalar]:
-    """Return the weight of a site with x = 1 that holds c = 0..l particles of a row of k.
-
-    A count that no row of k - 1, k or k + 1 particles can have gets 0, and costs nothing.
-    """
-    l, possible = sector.capacity, _possible_counts(sector, k)
-    return [
-        crowding(ring, sector, k, c) * ring.binomial(l, c) if c in possible else ring.one * 0
-        for c in range(l + 1)
-    ]
-
-
-def _possible_counts(sector: Sector, k: int) -> range:
-    return range(max(0, sector.capacity - sector.slots + k - 1), min(sector.capacity, k + 1) + 1)
-
-
-def row_total(ring: Ring, sector: Sector, k: int) -> Scalar:
-    """Sum the rescaled weights of all rows of k particles; `row_unit` leads back to e_k(Y)."""
-    factors = site_factors(ring, sector, k)
-    sites = [[f and f * power(x, c) for c, f in enumerate(factors)] for x in ring.x]
-    if ring.kind is Kind.EXACT:
-        return _integer_coefficient(sites, k)
-    l, partial = sector.capacity, {0: ring.one}
-    for j, site in enumerate(sites, 1):
-        reachable = range(max(0, k - l * (len(sites) - j)), min(k, l * j) + 1)
-        partial = {
-            held: sum(partial[held - c] * site[c] for c in range(l + 1) if held - c in partial)
-            for held in reachable
-        }
-    return partial[k]
-
-
-def row_unit(ring: Ring, sector: Sector, k: int) -> tuple[Scalar, Scalar]:
-    """Return e_k(Y)/`row_total`, as a numerator and a denominator."""
-    level = k // sector.length
-    lowest = level * k - sector.length * level * (level + 1) // 2
-    return power(ring.p * ring.q, lowest), power(ring.q, (sector.capacity - 1) * k) * ring.scale**k
-
-
-def weight_unit(ring: Ring, sector: Sector) -> tuple[Scalar, list[Scalar]]:
-    """Return Z over the product of the rows' totals: a numerator, and factors that divide it."""
-    top, bottom = ring.one, []
-    for k in row_sizes(sector):
-        above, below = row_unit(ring, sector, k)
-        top *= above
-        bottom.append(below)
-    for i in range(1, sector.n):  # Delta_m of `amt`
-        for a in accumulate(sector.m[i : sector.n]):
-            top *= ring.q**a
-            bottom += [ring.q - ring.p, ring.integer(a)]
-    return top, bottom
+_LOG_RANGE_OF_FLOATS = 750
+_QUICK_SECONDS = 0.5
+_LOG_BITS = 200
 
 
 def require_convergent(parameters: Parameters) -> None:
@@ -102,76 +43,85 @@ def require_convergent(parameters: Parameters) -> None:
         )
 
 
-def value_size(parameters: Parameters, rows: Sequence[int]) -> float:
-    """Estimate the machine words in a product of the totals of these rows."""
-    if parameters.kind in (Kind.FLOAT, Kind.MODULAR):
-        return 1.0
-    sector, (t, x, _) = parameters.sector, parameters.working()
-    l, length, slots = sector.capacity, sector.length, sector.slots
-    t_degree = sum(min(k, slots - k) * (l - 1) for k in rows)
-    if parameters.kind is Kind.EXACT:
-        ring = Ring(t, x[:1] if parameters.is_homogeneous else x)
-        x_bits, t_bits = max(ring.x).bit_length() + 1, max(ring.p, ring.q).bit_length()
-        return 1.0 + int(sum(rows) * x_bits + t_degree * t_bits) / 64
-    logarithm = math.log1p(t_degree * bool(t.symbols)) + math.log1p(sum(rows) / 30)
-    symbols = len({name for value in set(x) for name in value.symbols} - {"t"})
-    if symbols:
-        shapes = sum(_log_shapes(sector, k) for k in rows)
-        degree = min(sum(rows), sum(slots - k for k in rows))
-        free = symbols - (symbols == length)
-        boxed = free * math.log1p(l * len(rows))
-        logarithm += min(shapes, boxed, math.log(math.comb(degree + free, free)))
-    return math.exp(min(logarithm, 600)) * (1 + symbols / 8)
-
-
-def totals_seconds(parameters: Parameters) -> float:
-    """Estimate the time to compute the rows' totals."""
-    sector, seconds = parameters.sector, 0.0
+def weight_unit(cleared: Cleared, sector: Sector) -> tuple[Scalar, list[Scalar]]:
+    """Return Z over the product of the rows' totals: a numerator, and factors that divide it."""
+    top, bottom = cleared.one, []
     for k in row_sizes(sector):
-        size = value_size(parameters, [k])
-        steps = sector.slots * (1 + min(k, sector.slots - k))
-        seconds += (
-            1e-6 * k * size if parameters.kind is Kind.EXACT else steps * (3e-7 + 1e-8 * size)
-        )
-        counts = _possible_counts(sector, k)
-        widest = min(counts[-1], sector.capacity - counts[0], sector.capacity / 4)
-        seconds += 1e-6 * len(counts) * widest * sector.capacity * (parameters.t != 1)
-    return seconds
-
-
-def require_totals(parameters: Parameters, what: str) -> None:
-    """Refuse a model whose rows' totals are too costly to compute and multiply."""
-    sector, rows = parameters.sector, row_sizes(parameters.sector)
-    advice = "`log_partition_function` and `density` work on long rings in floats."
-    require_seconds(2e-6 * sector.slots * len(rows), what, advice)
-    size = value_size(parameters, rows)
-    require_memory(16 * size, what, advice)
-    require_seconds(totals_seconds(parameters) + 1e-6 * size, what, advice)
+        above, below = row_unit(cleared, sector, k)
+        top *= above
+        bottom.append(below)
+    for i in range(1, sector.n):  # Delta_m of equation (163b)
+        for a in accumulate(sector.m[i : sector.n]):
+            top *= cleared.q**a
+            bottom += [cleared.q - cleared.p, cleared.integer(a)]
+    return top, bottom
 
 
 @wide_floats
 def partition_function(parameters: Parameters) -> Value:
-    """Return Z, the product of the e_k(Y) over Delta_m(t) (`ze` with `zpr`)."""
+    """Return Z, the product of the e_k(Y) over Delta_m(t)."""
     require_convergent(parameters)
-    require_totals(parameters, "the partition function")
-    sector, ring = parameters.sector, parameters.ring()
-    top, bottom = weight_unit(ring, sector)
-    for k in row_sizes(sector):
-        top *= row_total(ring, sector, k)
-    return export(ring.divide(top, math.prod(bottom, start=ring.one)), "the partition function")
+    if parameters.kind is Kind.FLOAT and totals_seconds(parameters) > _QUICK_SECONDS:
+        logarithm = log_partition_function(parameters)
+        if abs(logarithm) > _LOG_RANGE_OF_FLOATS:  # so no long sum ends in a refusal
+            return export(Decimal(logarithm).exp(), "the partition function")
+    return export(working_partition_function(parameters), "the partition function")
 
 
-def _log_shapes(sector: Sector, k: int) -> float:
-    m = (sector.slots - k, k)
-    if counting_seconds(m, sector.capacity) < 0.01:
-        return math.log(count_states(m, sector.capacity))
-    return math.lgamma(sector.slots + 1) - math.lgamma(m[0] + 1) - math.lgamma(k + 1)
+def working_partition_function(parameters: Parameters) -> Scalar:
+    """Return the Z of a convergent model as a working scalar. Use it under `wide_floats`."""
+    require_partition(parameters, "the partition function")
+    sector = parameters.sector
+    with task("Partition function", None):
+        cleared = cleared_briefly(parameters)
+        top, bottom = weight_unit(cleared, sector)
+        for k in row_sizes(sector):
+            top *= row_total(cleared, sector, k)
+        return cleared.divide(top, math.prod(bottom, start=cleared.one))
 
 
-def _integer_coefficient(factors: list[list[int]], k: int) -> int:
-    """Return the coefficient of z^k in a product, multiplying in pairs."""
-    level = [fmpz_poly(factor) for factor in factors]
-    while len(level) > 1:
-        pairs = zip(level[::2], level[1::2], strict=False)
-        level = [a.mul_low(b, k + 1) for a, b in pairs] + level[len(level) & ~1 :]
-    return int(level[0][k])
+@wide_floats
+def log_partition_function(parameters: Parameters) -> float:
+    """Return log |Z| as a float, on rings where Z itself is far outside the range of floats."""
+    rows = row_sizes(parameters.sector)
+    parameters.require_numbers("the logarithm of the partition function")
+    require_convergent(parameters)
+    if not is_short(parameters, rows):
+        return _log_by_trees(parameters, rows)
+    return log_of(working_partition_function(parameters))
+
+
+def log_of(value: Scalar) -> float:
+    """Return log |value| for a working scalar that is a number; -inf for 0."""
+    if isinstance(value, Decimal):
+        return float(abs(value).ln())
+    # Turning a long integer into a decimal takes quadratic time, so its low bits go first.
+    top, bottom = abs(as_fraction(value)).as_integer_ratio()
+    top_shift = max(0, top.bit_length() - _LOG_BITS)
+    bottom_shift = max(0, bottom.bit_length() - _LOG_BITS)
+    head = Decimal(top >> top_shift) / Decimal(bottom >> bottom_shift)
+    return float((head * Decimal(2) ** (top_shift - bottom_shift)).ln())
+
+
+def _log_by_trees(parameters: Parameters, rows: Sequence[int]) -> float:
+    import numpy as np
+
+    from pushtasep.stationary.closed_forms.count_tree import log_elementary, log_ratio
+
+    require_trees(parameters, len(rows))
+    sector = parameters.sector
+    t, x = parameters.given_floats("the logarithm of the partition function")
+    if 0.5 < t < 2:  # an exact t may be nearer to 1 than any float is
+        log_t = math.log1p(as_fraction(parameters.t) - 1)
+    else:
+        log_t = math.log(t) if t else -math.inf
+    terms = [max(log_t, 0) * (sector.capacity - 1) * sum(rows)]
+    with task("Partition function", len(rows)) as advance:
+        for k in rows:
+            terms.append(log_elementary(sector, log_ratio(t), x, k))
+            advance(1)
+    weaker = np.array(sector.weaker, float)
+    for i in range(1, sector.n):  # Delta_m of equation (163b)
+        a = weaker[i + 1 :] - weaker[i]
+        terms.append(-(np.log(-np.expm1(-abs(log_t) * a)) + max(log_t, 0) * a).sum())
+    return math.fsum(terms)

@@ -2,166 +2,183 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from functools import partial
-from itertools import pairwise
-from time import perf_counter
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from pushtasep.algebra.arithmetic_kernels import as_array
-from pushtasep.algebra.kinds import Kind, Scalar, lift, wide_floats
-from pushtasep.algebra.t_analogues import power
-from pushtasep.dynamics.float_columns import most_moves, number_tables, small_t
-from pushtasep.lattice.counting import Counts, count_states
+from pushtasep.algebra.arithmetic_kernels import Elements, as_array, scaled
+from pushtasep.algebra.kinds import Kind, Scalar, wide_floats
+from pushtasep.arrays import Booleans, Integers
+from pushtasep.dynamics.float_columns import most_moves, new_cascade, push_tables, small_t
+from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.ranking import Contents, sector_tables, table_bytes
-from pushtasep.lattice.ranking_kernels import rank_table
-from pushtasep.lattice.sector import Sector
+from pushtasep.lattice.ranking import Contents, position_of, rank_table, sector_tables, states_at
+from pushtasep.lattice.ranking_kernels import rank_rotations
 from pushtasep.lattice.state_text import Sites
-from pushtasep.progress import task
-from pushtasep.stationary.closed_forms.partition import partition_function, row_total, site_factors
-from pushtasep.stationary.recursion import kernels
-from pushtasep.stationary.recursion.layers import layer_counts
-from pushtasep.stationary.recursion.plain import relabelled
-
-_MOST_TABLE_BYTES = 2**30
-_BUFFER = 2**12  # moves listed at a time: few enough to stay in the cache
-_SLICE_SECONDS = 0.1
-
-
-def tables_fit(sector: Sector, single: bool) -> bool:
-    """Say whether the kernels can take this sector; one state needs only the rows above it."""
-    rows = layer_counts(sector)[: -1 if single else None]
-    return bool(rows) and table_bytes(rows[-1], sector.capacity) <= _MOST_TABLE_BYTES
+from pushtasep.stationary.closed_forms.rows import row_total, site_series
+from pushtasep.stationary.recursion.kernels import RowAbove, Walk, shape_vector
+from pushtasep.stationary.recursion.shapes import float_shape_law, shape_products
+from pushtasep.stationary.workers import run_jobs
 
 
 @wide_floats
-def compiled_law(parameters: Parameters, total: Scalar = None) -> NDArray[Any]:
-    """Return the stationary law in the order of the sector, scaled to sum to `total` if given."""
-    engine = _Engine(parameters)
-    law = engine.law(layer_counts(parameters.sector))
-    if total is not None:
-        kernels.scale(law, engine.array([total]))
+def shape_law(parameters: Parameters, k: int) -> Elements:
+    """Return the probabilities of the shapes of k particles, in lexicographic order."""
+    if parameters.kind is Kind.FLOAT:
+        return float_shape_law(parameters, k)
+    cleared, sector = parameters.cleared(), parameters.sector
+    weights = shape_products(as_array(site_series(cleared, sector, k), True), k, scaled)
+    return scaled(weights, as_array([1 / row_total(cleared, sector, k)], True))
+
+
+@wide_floats
+def next_law(parameters: Parameters, above: Elements, counts: Counts, threads: int) -> Elements:
+    """Return the law of the row with these `counts` of each label, from that of the row above."""
+    l, k = parameters.sector.capacity, sum(counts[1:])
+    layer = _Layer(parameters, above, counts, rotated=not parameters.is_homogeneous)
+    shape_contents, shape_ranks = sector_tables((counts[0], k), l)
+    chances = shape_law(parameters, k)
+    turn = _turns(shape_contents, shape_ranks)
+    leaders = _orbit_leaders(turn)
+    contents, ranks = sector_tables(counts, l)
+
+    # Labels move up by one, and the chosen slots that stay empty get the label 1.
+    held = layer.contents.counts
+    empty = np.clip(np.arange(l + 1)[:, None] - held[:, 0], 0, counts[1])
+    finished = contents.number[held[:, 1:] @ contents.stride[2:] + empty * contents.stride[1]]
+    shapes = shape_contents.counts[states_at(shape_contents, shape_ranks, leaders), 0]
+    law = np.zeros(ranks[0, -1, -1], dtype=above.dtype)
+
+    def fill_orbit(number: int, stop: Booleans) -> None:
+        orbit = [leaders[number]]
+        while turn[orbit[-1]] != orbit[0]:
+            orbit.append(turn[orbit[-1]])
+        if not chances[orbit].any():
+            return
+        shape = shapes[number]
+        row_ranks, vector = layer.rows_of(shape, len(orbit), stop)
+        places = np.empty((len(vector), len(orbit)), dtype=np.int64)
+        rank_rotations(
+            row_ranks, layer.contents.code, finished[shape], ranks, contents.code, 0,
+            _scratch(len(shape)), places,
+        )  # fmt: skip
+        law[places] = scaled(vector, chances[orbit])
+
+    layer.compile(shapes[0])
+    run_jobs(f"Row of {k}", len(leaders), fill_orbit, threads)
     return law
 
 
 @wide_floats
-def compiled_single(parameters: Parameters, sites: Sites, normalised: bool) -> Scalar:
-    """Return the probability, or else the weight, of one state as a working scalar."""
-    sector, engine = parameters.sector, _Engine(parameters)
-    *upper, counts = layer_counts(sector)
-    goal = relabelled(sector.m, sites)
-    shape = np.array([len(site) - site.count(0) for site in goal], dtype=np.int64)
-    contents, above_ranks = sector_tables(upper[-1], sector.capacity)
-    ranks = rank_table(contents, shape)
-    vector = kernels.shape_vector(
-        contents,
-        above_ranks,
-        engine.law(upper).reshape(-1, 1),
-        ranks,
-        shape,
-        1,
-        sector.capacity,
-        *engine.workspace(upper[-1]),
-    )
-    rank, left = 0, len(contents.number) - 1
-    for j, site in enumerate(goal):
-        code = sum(contents.stride[h - 1] for h in site if h)
-        rank, left = rank + ranks[j, left, contents.number[code]], left - code
-    ring, k = engine.ring, sum(counts[1:])
-    factors = site_factors(ring, sector, k)
-    chance = math.prod(
-        factors[c] * power(x, c) for x, c in zip(ring.x, shape.tolist(), strict=True)
-    )
-    value, total = lift(
-        [float(vector[rank, 0]), 1.0 if normalised else partition_function(parameters)]
-    )
-    return value * total * chance / row_total(ring, sector, k)
+def chance_given_shape(
+    parameters: Parameters, above: Elements, counts: Counts, row: Sites
+) -> float:
+    """Return the probability of one row among those of its shape, from the law of the row above."""
+    layer = _Layer(parameters, above, counts, rotated=False)
+    shape = np.array([len(site) - site.count(0) for site in row], dtype=np.int64)
+    codes = [sum(layer.contents.stride[h - 1] for h in site if h) for site in row]
+    found = []
+
+    def compute(_: int, stop: Booleans) -> None:
+        ranks, vector = layer.rows_of(shape, 1, stop)
+        found.append(vector[position_of(layer.contents, ranks, layer.contents.number[codes]), 0])
+
+    layer.compile(shape)
+    run_jobs("One probability", 1, compute, 1)
+    return float(found[0])
 
 
-class _Engine:
-    def __init__(self, parameters: Parameters) -> None:
-        self.sector, self.ring = parameters.sector, parameters.ring()
-        self.modular = parameters.kind is Kind.MODULAR
-        self.lanes = 1 if parameters.is_homogeneous else self.sector.length
+class _Layer:
+    """The tables that all shapes of one row share. Threads may use it side by side."""
 
-    def array(self, values: Any) -> NDArray[Any]:
-        return as_array(values, self.modular)  # type: ignore[no-any-return]
-
-    def law(self, rows: list[Counts]) -> NDArray[Any]:
-        """Return the law of the last of these rows."""
-        if not rows:
-            return self.array([1])
-        upper = sector_tables(rows[0], self.sector.capacity)
-        law = self._shape_law(upper, rows[0][1])
-        for previous, counts in pairwise(rows):
-            lower = sector_tables(counts, self.sector.capacity)
-            above = np.empty((len(law), self.lanes), dtype=law.dtype)
-            _in_slices("Rotations", len(law), kernels.rotations, *upper, law, above)
-            law, upper = self._layer(upper, above, previous, lower, counts), lower
-        return law
-
-    def workspace(self, above: Counts) -> tuple[Any, int, Any]:
-        """Return the tables of numbers, the room and the buffers of `shape_vector`."""
-        l, t = self.sector.capacity, self.ring.p
-        s = small_t(t)[0]
-        binomials = [[self.ring.one] + [s * 0] * l]
-        for _ in range(l):
-            row = binomials[-1]
-            binomials.append([row[0], *(row[k - 1] + s**k * row[k] for k in range(1, l + 1))])
-        tables = (
-            self.array(binomials),
-            self.array([1 / value for value in binomials[l]]),
-            number_tables(t, max(self.sector.slots, l * l)),
+    def __init__(self, parameters: Parameters, law: Elements, counts: Counts, rotated: bool):
+        sector = parameters.sector
+        l, t = sector.capacity, parameters.working()[0]
+        modular = parameters.kind is Kind.MODULAR
+        m = (counts[0] + counts[1], *counts[2:])  # of the row above
+        self.contents, ranks = sector_tables(m, l)
+        self._tables = push_tables(self.contents, t, max(sector.slots, l * l))
+        binomials = _binomials(small_t(t)[0], l)
+        self._above = RowAbove(
+            capacity=l,
+            new_labels=counts[1],
+            counts=self.contents.counts,
+            number=self.contents.number,
+            ranks=ranks,
+            law=_rotations(law, self.contents, ranks) if rotated else law.reshape(-1, 1).copy(),
+            binomials=as_array(binomials, modular),
+            inverse_binomials=as_array([1 / value for value in binomials[l]], modular),
         )
-        room = most_moves(above, self.sector.length, count_states(above, l))
-        ends, targets = (np.empty(_BUFFER + room, dtype=np.int64) for _ in range(2))
-        return tables, room, (ends, targets, np.empty(len(targets), dtype=tables[0].dtype))
+        self._spare = np.array([0, *m[1:]], dtype=np.int64)
+        self._longest_queue = min(counts[0], sum(m[1:]))
+        codes = np.arange(ranks.shape[1])[:, None]
+        particles = (codes // self.contents.stride[1:] % (self._spare[1:] + 1)).sum(axis=1)
+        self._staying = np.flatnonzero(particles >= sum(m[1:]) - self._longest_queue)
+        self._room = most_moves(m, sector.length, len(law))
 
-    def _shape_law(self, shapes: tuple[Contents, NDArray[np.int64]], k: int) -> NDArray[Any]:
-        ring, factors = self.ring, site_factors(self.ring, self.sector, k)
-        law = np.empty(shapes[1][0, -1, -1], dtype=np.uint64 if self.modular else float)
-        fill = partial(_in_slices, "Shapes", len(law), kernels.shape_terms, *shapes)
-        if self.modular:
-            terms = [[factor * x**c for c, factor in enumerate(factors)] for x in ring.x]
-            fill(self.array(terms), False, law)
-            kernels.scale(law, self.array([1 / row_total(ring, self.sector, k)]))
-            return law
-        logs = np.log(self.array(ring.x))
-        tilt = np.outer(logs - np.median(logs), np.arange(len(factors)))
-        fill(tilt + self.array([factor.ln() for factor in factors]), True, law)
-        law -= law.max()
-        np.exp(law, out=law)
-        law /= law.sum()
-        return law
+    def compile(self, shape: Integers) -> None:
+        """Have the kernel compiled in the calling thread, where Ctrl-C is heard."""
+        self.rows_of(shape, 1, np.ones(1, dtype=np.bool_))
 
-    def _layer(
-        self, upper: Any, above: NDArray[Any], previous: Counts, lower: Any, counts: Counts
-    ) -> NDArray[Any]:
-        l, k = self.sector.capacity, sum(counts[1:])
-        shapes = sector_tables((counts[0], k), l)
-        shape_law = self._shape_law(shapes, k)
-        # Labels move up by one, and the chosen slots that stay empty get the label 1.
-        held, (_, _, number, stride, _) = upper[0].counts, lower[0]
-        empty = np.arange(l + 1)[:, None] - held[:, 0]
-        codes = held[:, 1:] @ stride[2:] + np.clip(empty, 0, counts[1]) * stride[1]
-        law = np.zeros(lower[1][0, -1, -1], dtype=above.dtype)
-        tables = (upper, above, shapes, shape_law, lower, number[codes], *self.workspace(previous))
-        _in_slices(f"Row of {k}", len(shape_law), kernels.fill_layer, *tables, law)
-        return law
+    def rows_of(self, shape: Integers, period: int, stop: Booleans) -> tuple[Integers, Elements]:
+        """Return the ranks of a shape's rows, and their law as ``[row, lane]``."""
+        ranks = rank_table(self.contents, shape)
+        length, dtype = len(shape), self._above.law.dtype
+        lanes = min(period, self._above.law.shape[1])
+        widest = ranks[0, self._staying, -1].max()
+        vectors = np.zeros((self._longest_queue + 1, widest, lanes), dtype=dtype)
+        walk = Walk(
+            spare=self._spare.copy(),
+            queued=np.zeros(length, dtype=np.int64),
+            path=np.zeros(self._longest_queue + 1, dtype=np.int64),
+            shares=np.empty((length, len(self.contents.code)), dtype=dtype),
+            shares_for=np.full(length, -1),
+            running_share=np.ones(length + 1, dtype=dtype),
+            running_rank=np.zeros(length + 1, dtype=np.int64),
+            running_left=np.full(length + 1, ranks.shape[1] - 1),
+        )
+        cascade = new_cascade(self._tables, length, self._room)
+        shape_vector(self._tables, self._above, shape, ranks, walk, cascade, vectors, stop)
+        return ranks, vectors[0, : ranks[0, -1, -1]]
 
 
-def _in_slices(description: str, total: int, kernel: Callable[..., None], *arguments: Any) -> None:
-    """Run a kernel over range(total) in slices, between which Ctrl-C is seen."""
-    first, count = 0, 1
-    with task(description, total) as advance:
-        while first < total:
-            last, start = min(first + count, total), perf_counter()
-            kernel(*arguments, first, last)
-            advance(last - first)
-            is_quick = perf_counter() - start < _SLICE_SECONDS
-            first, count = last, count + 1 + count // 4 if is_quick else max(1, count // 2)
+def _binomials(s: Scalar, l: int) -> list[list[Scalar]]:
+    """Return Pascal's triangle in s up to row l, each row padded with zeros."""
+    triangle = [[s * 0 + 1] + [s * 0] * l]
+    for _ in range(l):
+        row = triangle[-1]
+        triangle.append([row[0], *(row[k - 1] + s**k * row[k] for k in range(1, l + 1))])
+    return triangle
+
+
+def _scratch(length: int) -> Integers:
+    return np.empty((3, length + 1), dtype=np.int64)
+
+
+def _turns(contents: Contents, ranks: Integers) -> Integers:
+    """For each state of a sector, give the rank after each content moves one site clockwise."""
+    length, code = len(ranks), contents.code
+    unchanged = np.tile(np.arange(len(code)), (length, 1))
+    turned = np.empty((ranks[0, -1, -1], 1), dtype=np.int64)
+    rank_rotations(ranks, code, unchanged, ranks, code, 1, _scratch(length), turned)
+    return turned[:, 0]
+
+
+def _rotations(law: Elements, contents: Contents, ranks: Integers) -> Elements:
+    """Return ``[state, s]``: the law at the state rotated by s sites."""
+    turn = _turns(contents, ranks)
+    lanes = np.empty((len(law), len(ranks)), dtype=law.dtype)
+    for shift in range(len(ranks)):
+        lanes[:, shift] = law
+        law = law[turn]
+    return lanes
+
+
+def _orbit_leaders(turn: Integers) -> Integers:
+    """Return the least rank in each orbit of the permutation `turn`."""
+    candidates, images = np.arange(len(turn)), turn
+    leaders = []
+    while len(candidates):
+        leaders.append(candidates[images == candidates])
+        is_open = images > candidates
+        candidates = candidates[is_open]
+        images = turn[images[is_open]]
+    return np.concatenate(leaders[::-1])

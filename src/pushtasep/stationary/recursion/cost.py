@@ -1,72 +1,147 @@
 """What the layer recursion will cost, so that the right engine runs or the work is refused.
 
-The rates were fitted on one core, over sectors of one to nine species and capacities up to 30,
-and are good to a factor of about five.
+The rates were fitted over sectors of one to nine species and capacities up to 30.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from pushtasep.algebra.kinds import Kind
 from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.sector import Sector, require_listable
-from pushtasep.stationary.closed_forms.partition import row_sizes, value_size
+from pushtasep.lattice.sector import Sector, is_listable
+from pushtasep.stationary.closed_forms.rows import row_sizes
+from pushtasep.stationary.cost import (
+    Cost,
+    capped_exp,
+    product_seconds,
+    quotient_seconds,
+    t_bits,
+    value_size,
+)
+from pushtasep.stationary.normal_order.cost import two_species_cost
 from pushtasep.stationary.recursion.layers import layer_counts
 from pushtasep.stationary.recursion.plain import has_rotations
 
-_ADVICE = (
-    "Even one probability sums over this sector, which has the weakest species merged with the "
-    "0s. `sample` draws from the stationary law of a ring of any size."
-)
+_PLAIN_STATE_SECONDS, _PLAIN_SITE_SECONDS = 1e-5, 1e-6
+_PLAIN_STEP_SECONDS, _SYMBOLIC_STEP_SECONDS = 1e-6, 4e-6
+_PLAIN_STATE_BYTES, _PLAIN_SITE_BYTES = 400, 16
+_KERNEL_STEP_SECONDS, _KERNEL_SITE_SECONDS = 2e-9, 2e-9
+_KERNEL_ORBIT_SECONDS = 1e-4
+_MOST_TABLE_BYTES = 2**30
 
 
-def plain_cost(parameters: Parameters, single: bool) -> tuple[float, float]:
-    """Estimate seconds and bytes in Python, for the whole sector or a single state."""
+class _Work(NamedTuple):
+    """What one layer has to do."""
+
+    counts: Counts
+    above: float  # the states of the row above
+    shapes: float
+    states: float
+    steps: float
+
+
+def is_above_listable(sector: Sector) -> bool:
+    """Say whether the row above the bottom one, from which one state is made, can be listed."""
+    rows = layer_counts(sector) if sector.length > 1 else []
+    return len(rows) < 2 or is_listable(Sector(rows[-2], sector.capacity))
+
+
+def plain_cost(parameters: Parameters, single: bool) -> Cost:
+    """Estimate the recursion in Python, for the whole sector or a single state."""
     sector, rows = parameters.sector, row_sizes(parameters.sector)
     is_symbolic = parameters.kind is Kind.SYMBOLIC
     kept = 1 / sector.length if has_rotations(parameters) else 1.0
     share = min(kept, 2 / sector.length) if parameters.kind is Kind.EXACT else kept
-    layers, seconds, memory = _layers(sector, single), 0.0, 0.0
-    for r, (states, steps) in enumerate(layers):
+    factor_words = 1 + sector.slots * t_bits(parameters) / 128
+    layers = _layers(sector, single)
+    seconds = memory = pushes = 0.0
+    for r, layer in enumerate(layers):
         is_last = r == len(layers) - 1
-        words = value_size(parameters, rows[: r + 1])
+        is_one = single and is_last
+        pushes += _push_degree(layer.counts)
+        words = value_size(parameters, rows[: r + 1], pushes)
         if is_symbolic:  # pushes raise the degree in t, and a state has few of Z's monomials
             words *= (1 + r * rows[r] / 4) / 10
-        work = steps * (1 if single and is_last else share)
-        seconds += states * (1e-5 + 1e-6 * sector.length)
-        seconds += work * ((4e-6 if is_symbolic else 1e-6) + 2e-9 * words)
-        stored = states * (kept if is_last else 1)
-        memory = max(memory, states * (400 + 16 * sector.length) + 8 * stored * words)
-    return seconds, memory
+        step = _SYMBOLIC_STEP_SECONDS if is_symbolic else _PLAIN_STEP_SECONDS
+        step += product_seconds(words, factor_words)
+        seconds += layer.steps * (1 if is_one else share) * step
+        seconds += layer.states * (_PLAIN_STATE_SECONDS + _PLAIN_SITE_SECONDS * sector.length)
+        stored = layer.states * (kept if is_last and not is_one else 1)
+        if is_last and parameters.kind is Kind.EXACT:
+            seconds += stored * quotient_seconds(parameters, words)
+        state_bytes = _PLAIN_STATE_BYTES + _PLAIN_SITE_BYTES * sector.length
+        memory = max(memory, layer.states * state_bytes + 16 * stored * words)
+    return Cost(seconds, memory)
 
 
-def compiled_cost(parameters: Parameters, single: bool) -> tuple[float, float]:
-    """Estimate seconds and bytes in the compiled kernels."""
+def compiled_cost(parameters: Parameters, single: bool) -> Cost:
+    """Estimate the recursion in arrays of floats or residues."""
+    layers = _layers(parameters.sector, single)
+    costs = [_kernel_cost(parameters, layer) for layer in layers]
+    if starts_with_two_species(parameters, len(layers) - 1 if single else len(layers)):
+        costs[:2] = [two_species_cost(layers[1].counts, parameters.sector.capacity)]
+    return Cost(sum(cost.seconds for cost in costs), max((c.memory for c in costs), default=8))
+
+
+def starts_with_two_species(parameters: Parameters, rows: int) -> bool:
+    """Say whether the law of the top so many `rows` is best begun by `two_species`."""
     sector = parameters.sector
-    layers = _layers(sector, single)
-    lanes = 1 if parameters.is_homogeneous else sector.length
-    seconds = sum(steps * 6e-9 + states * sector.length * 5e-9 for states, steps in layers)
-    above = layers[-2][0] if len(layers) > 1 else 1
-    return seconds, 24 * above * lanes + 24 * (layers[-1][0] if layers else 1)
+    if parameters.kind is not Kind.FLOAT or rows < 2:
+        return False
+    m = layer_counts(sector)[1]
+    layer = _layers(Sector(m, sector.capacity), single=False)[1]
+    ours, theirs = two_species_cost(m, sector.capacity), _kernel_cost(parameters, layer)
+    return ours.is_allowed() and ours.seconds < 2 * theirs.seconds + 0.01
 
 
-def _layers(sector: Sector, single: bool) -> list[tuple[float, float]]:
+def tables_fit(sector: Sector, single: bool) -> bool:
+    """Say whether arrays can take this sector; one state needs only the rows above it."""
+    from pushtasep.lattice.ranking import table_bytes
+
+    rows = layer_counts(sector) if sector.length > 1 else []
+    if single:
+        rows = rows[:-1]
+    return bool(rows) and table_bytes(rows[-1], sector.capacity) <= _MOST_TABLE_BYTES
+
+
+def _kernel_cost(parameters: Parameters, layer: _Work) -> Cost:
+    length = parameters.sector.length
+    lanes = 1 if parameters.is_homogeneous or layer.shapes == 1 else length
+    seconds = layer.steps * _KERNEL_STEP_SECONDS + layer.states * length * _KERNEL_SITE_SECONDS
+    if layer.above > 1:
+        seconds += layer.shapes / length * _KERNEL_ORBIT_SECONDS
+    return Cost(seconds, 24 * layer.above * lanes + 48 * layer.shapes + 16 * layer.states)
+
+
+def _push_degree(counts: Counts) -> float:
+    """Return the degree in t of a layer's divisors."""
+    degree, weaker = 0.0, counts[1]
+    for count in counts[2:]:
+        waiting = min(count, counts[0])
+        degree += waiting * (weaker + (waiting - 1) / 2)
+        weaker += count
+    return degree
+
+
+def _layers(sector: Sector, single: bool) -> list[_Work]:
     """For each row, count its states and estimate the elementary steps that build it."""
     l, length = sector.capacity, sector.length
-    rows, layers, above = layer_counts(sector) if length > 1 else [], [], 1.0
-
-    def count(m: Counts) -> float:
-        return float(require_listable(Sector(m, l), _ADVICE))
-
+    rows = layer_counts(sector) if length > 1 else []
+    layers, above = [], 1.0
     for counts in rows:
-        k, queued = sum(counts[1:]), min(counts[0], sum(counts[2:]))
-        one_shape = single and counts is rows[-1]
-        shapes, states = (1.0, 1.0) if one_shape else (count((counts[0], k)), count(counts))
-        choices = min((len(counts) - 2) * min(length, queued), 2 * queued)
-        splits = math.exp(min(300, choices * math.log1p(0.12 * (l - 1))))
-        pushes = 1 + min(length, k) * (len(counts) - 2) ** 1.5
-        layers.append((states, shapes * above * splits * pushes))
+        k, labels = sum(counts[1:]), len(counts) - 2
+        if single and counts is rows[-1]:
+            shapes = states = 1.0
+        else:
+            shapes = float(Sector((counts[0], k), l).size)
+            states = float(Sector(counts, l).size)
+        queued = min(counts[0], sum(counts[2:]))
+        choices = min(labels * min(length, queued), 2 * queued)
+        splits = capped_exp(choices * math.log1p(0.12 * (l - 1)))
+        pushes = 1 + min(length, k) * labels**1.5
+        layers.append(_Work(counts, above, shapes, states, shapes * above * splits * pushes))
         above = states
     return layers

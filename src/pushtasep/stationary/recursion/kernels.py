@@ -8,209 +8,149 @@ Rotating a shape changes none of this but the weights that go in. So one pass se
 orbit of shapes, with a *lane* of each vector for each rotation.
 """
 
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from pushtasep.algebra.arithmetic_kernels import add, times
-from pushtasep.dynamics.kernels import push_moves
-from pushtasep.jit import inline, kernel
-from pushtasep.lattice.ranking_kernels import rank_table, rotated_rank, start_at, step
-
-
-@kernel
-def shape_terms(
-    contents: Any, ranks: Any, terms: Any, logarithms: bool, result: Any, first: int, last: int
-) -> None:
-    """For these shapes, multiply ``terms[j, c_j]`` over the sites, or add them if `logarithms`."""
-    counts, code = contents.counts, contents.code
-    left, shape = start_at(ranks, code, ranks.shape[1] - 1, first)
-    for i in range(first, last):
-        total = terms[0, counts[shape[0], 0]]
-        for j in range(1, len(shape)):
-            term = terms[j, counts[shape[j], 0]]
-            total = add(total, term) if logarithms else times(total, term)
-        result[i] = total
-        step(ranks, code, left, shape)
+from pushtasep.algebra.arithmetic_kernels import Elements, add, scaled, times
+from pushtasep.arrays import Booleans, Integers
+from pushtasep.dynamics.kernels import Cascade, PushTables, follow_pushes
+from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.lattice.ranking_kernels import next_change, unrank
 
 
-@kernel
-def scale(values: Any, factor: Any) -> None:
-    """Multiply every value by ``factor[0]``, in place."""
-    for i in range(len(values)):
-        values[i] = times(values[i], factor[0])
+class RowAbove(NamedTuple):
+    """The row from which a layer starts. Its labels are the species of the push rule."""
+
+    capacity: int
+    new_labels: int  # the chosen slots that stay empty once every particle has entered
+    counts: Integers  # [content, label], as in `ranking`
+    number: Integers  # [code]: the content
+    ranks: Integers  # of the row's whole sector
+    law: Elements  # [row, lane]: the probability of the row rotated by `lane` sites
+    binomials: Elements  # [n, k]: the s-binomial coefficients, s being that of `PushTables`
+    inverse_binomials: Elements  # [k]: 1 over those of n = capacity
 
 
-@kernel
-def rotations(contents: Any, ranks: Any, law: Any, result: Any, first: int, last: int) -> None:
-    """Fill ``result[state, s]``, for these states, with the law at the state rotated by s."""
-    code = contents.code
-    left, state = start_at(ranks, code, ranks.shape[1] - 1, first)
-    for i in range(first, last):
-        for shift in range(result.shape[1]):
-            result[i, shift] = law[rotated_rank(ranks, code, state, shift)]
-        step(ranks, code, left, state)
+class Walk(NamedTuple):
+    """The workspace of one walk through the tree of queues."""
+
+    spare: Integers  # [label]: the particles that are not queued
+    queued: Integers  # [site]: the code of its queued particles
+    path: Integers  # [depth]: the node's last particle, as site * top + label
+    shares: Elements  # [site, content]: the chance that this content stays
+    shares_for: Integers  # [site]: the queue that `shares` was made for, or -1
+    running_share: Elements  # [j]: the product of the shares of the sites before j
+    running_rank: Integers  # [j]: the terms of those sites in the rank of the row above
+    running_left: Integers  # [j]: the code of what the row above holds from site j on
 
 
-@inline
-def _split_site(counts: Any, queue: Any, c: int, l: int, tables: Any, shares: Any) -> None:
-    """Step 2 at one site: for each content that stays, its chance given the shape."""
-    binomials, inverse_binomials, numbers = tables
-    unchosen = l - c
-    for i in range(len(counts)):
-        share, power, passed = inverse_binomials[c], 0, 0
-        if counts[i, 0] <= c:
-            for h in range(len(queue)):
-                stay = counts[i, h] if h else c - counts[i, 0]
-                leave = queue[h] if h else unchosen - queue[0]
-                share = times(share, binomials[stay + leave, stay])
-                power += stay * (passed if numbers.mirrored else unchosen - passed - leave)
+@subroutine
+def _update_shares(tables: PushTables, above: RowAbove, shape: Integers, walk: Walk) -> None:
+    """Do step 2 of `layers` at each site whose queue has changed."""
+    counts = above.counts
+    for j in range(len(shape)):
+        if walk.shares_for[j] == walk.queued[j]:
+            continue
+        walk.shares_for[j] = walk.queued[j]
+        queue = above.number[walk.queued[j]]
+        unchosen = above.capacity - shape[j]
+        for content in range(len(counts)):
+            if counts[content, 0] > shape[j]:
+                continue
+            share = above.inverse_binomials[shape[j]]
+            power = passed = 0
+            for h in range(counts.shape[1]):
+                stay = counts[content, h] if h else shape[j] - counts[content, 0]
+                leave = counts[queue, h] if h else unchosen - counts[queue, 0]
+                share = times(share, above.binomials[stay + leave, stay])
+                power += stay * (passed if tables.mirrored else unchosen - passed - leave)
                 passed += leave
-        shares[i] = times(share, numbers.powers[power])
+            walk.shares[j, content] = times(share, tables.powers[power])
 
 
-@kernel
+@lean_kernel
 def shape_vector(
-    contents: Any,
-    above_ranks: Any,
-    above: Any,
-    ranks: Any,
-    shape: Any,
-    lanes: int,
-    l: int,
-    tables: Any,
-    room: int,
-    buffers: Any,
-) -> Any:
-    """Return ``[row, lane]``: the law of the rows of one shape, given that shape."""
-    counts, code, number, stride, _ = contents
-    numbers, (ends, targets, weights) = tables[2], buffers
-    length, top, everything = len(shape), len(stride), len(number) - 1
-    queue = np.zeros((length, top), dtype=np.int64)  # laid out as `counts` is
-    queued = np.zeros(length, dtype=np.int64)  # the code of each site's queue
-    spare = np.zeros(top, dtype=np.int64)  # particles of each label that are not queued
-    for h in range(1, top):
-        spare[h] = everything % (stride[h + 1] if h + 1 < top else len(number)) // stride[h]
-    shares = np.empty((length, len(code)), dtype=above.dtype)
-    for j in range(length):
-        _split_site(counts, queue[j], shape[j], l, tables, shares[j])
+    tables: PushTables,
+    above: RowAbove,
+    shape: Integers,
+    ranks: Integers,
+    walk: Walk,
+    cascade: Cascade,
+    vectors: Elements,
+    stop: Booleans,
+) -> None:
+    """Leave in ``vectors[0, row, lane]`` the law of the rows of one shape, given that shape.
 
-    # A particle is site * top + label; a node's children add one that is not before its last.
-    path = np.empty(spare.sum() + 1, dtype=np.int64)
-    vectors = [np.zeros((ranks[0, everything, -1], lanes), dtype=above.dtype)]
-    multiset, depth, particle = everything, 0, 0
-    while True:
-        j, h = divmod(particle, top)
-        if j < length:
-            if h and spare[h] and queue[j, 0] < l - shape[j]:
-                queue[j, 0], queue[j, h], spare[h] = queue[j, 0] + 1, queue[j, h] + 1, spare[h] - 1
-                queued[j] += stride[h]
-                multiset -= stride[h]
-                _split_site(counts, queue[j], shape[j], l, tables, shares[j])
-                vectors.append(np.zeros((ranks[0, multiset, -1], lanes), dtype=above.dtype))
-                path[depth] = particle
+    `ranks` is the table for sites with the capacities `shape`. ``vectors[depth]`` belongs to the
+    node at that depth, and starts as 0. Another thread may set ``stop[0]`` to abandon the work.
+    """
+    length, top, lanes = len(shape), len(tables.stride), vectors.shape[2]
+    state = cascade.rings[top]
+    multiset = ranks.shape[1] - 1
+    depth = particle = 0
+    while depth >= 0:
+        # Go down to the next child: a queue with one more particle, not before its last.
+        if particle < length * top:
+            site, h = particle // top, particle % top
+            waiting = above.counts[above.number[walk.queued[site]], 0]
+            if walk.spare[h] and waiting + shape[site] < above.capacity:
+                walk.spare[h] -= 1
+                walk.queued[site] += tables.stride[h]
+                multiset -= tables.stride[h]
                 depth += 1
+                walk.path[depth] = particle
             else:
                 particle += 1
             continue
 
-        vector = vectors.pop()
-        left, row = start_at(ranks, code, multiset, 0)
-        for i in range(len(vector)):
-            share, rank, rest = numbers.powers[0], 0, everything
-            for k in range(length):
-                share = times(share, shares[k, row[k]])
-                whole = code[row[k]] + queued[k]
-                rank += above_ranks[k, rest, number[whole]]
-                rest -= whole
+        # The children are done. Add the rows above that split into this queue, and go up.
+        site, h = walk.path[depth] // top, walk.path[depth] % top
+        arrived = multiset + tables.stride[h]
+        _update_shares(tables, above, shape, walk)
+        cascade.weaker[1] = above.new_labels + depth
+        for g in range(2, top):
+            cascade.weaker[g] = cascade.weaker[g - 1] + walk.spare[g - 1]
+        cascade.left[0] = multiset
+        rank, start = 0, 0
+        for row in range(ranks[0, multiset, -1]):
+            if stop[0]:
+                return
+            unrank(ranks, tables.code, rank, start, cascade.left, state)
+            for j in range(start, length):
+                whole = tables.code[state[j]] + walk.queued[j]
+                term = above.ranks[j, walk.running_left[j], above.number[whole]]
+                walk.running_rank[j + 1] = walk.running_rank[j] + term
+                walk.running_left[j + 1] = walk.running_left[j] - whole
+                walk.running_share[j + 1] = times(walk.running_share[j], walk.shares[j, state[j]])
+            source, share = walk.running_rank[length], walk.running_share[length]
             for lane in range(lanes):
-                vector[i, lane] = add(vector[i, lane], times(share, above[rank, lane]))
-            step(ranks, code, left, row)
-        if depth == 0:
-            return vector
-
-        depth -= 1
-        j, h = divmod(path[depth], top)
-        parent, first = vectors[-1], 0
-        while first < len(vector):
-            done = push_moves(
-                contents,
-                ranks,
-                shape,
-                numbers,
-                multiset,
-                first,
-                j,
-                h,
-                weights,
-                room,
-                ends,
-                targets,
-                weights,
-            )
-            begin = 0
-            for i in range(done):
-                source = vector[first + i]
-                for move in range(begin, ends[i]):
-                    target, weight = parent[targets[move]], weights[move]
+                gathered = times(share, above.law[source, lane])
+                vectors[depth, row, lane] = add(vectors[depth, row, lane], gathered)
+            if depth:
+                cascade.active[0, 0] = h
+                cascade.active[0, 1] = site
+                cascade.active[0, 2] = state[site]
+                cascade.active[0, 3] = top
+                cascade.shares[0] = tables.powers[0]
+                for move in range(
+                    follow_pushes(tables, ranks, shape, arrived, cascade, 1, True, 0)
+                ):
+                    target, weight = cascade.targets[move], cascade.weights[move]
                     for lane in range(lanes):
-                        target[lane] = add(target[lane], times(weight, source[lane]))
-                begin = ends[i]
-            first += done
-        queue[j, 0], queue[j, h], spare[h] = queue[j, 0] - 1, queue[j, h] - 1, spare[h] + 1
-        queued[j] -= stride[h]
-        multiset += stride[h]
-        _split_site(counts, queue[j], shape[j], l, tables, shares[j])
-        particle = path[depth] + 1
+                        pushed = times(weight, vectors[depth, row, lane])
+                        vectors[depth - 1, target, lane] = add(
+                            vectors[depth - 1, target, lane], pushed
+                        )
+                for lane in range(lanes):
+                    vectors[depth, row, lane] = 0
+            rank, start = next_change(ranks, cascade.left, state)
+        particle = walk.path[depth] + 1
+        depth -= 1
+        if depth >= 0:
+            walk.spare[h] += 1
+            walk.queued[site] -= tables.stride[h]
+            multiset = arrived
 
 
-@kernel
-def fill_layer(
-    upper: Any,
-    above: Any,
-    shapes: Any,
-    shape_law: Any,
-    lower: Any,
-    finished: Any,
-    tables: Any,
-    room: int,
-    buffers: Any,
-    law: Any,
-    first: int,
-    last: int,
-) -> None:
-    """Write into `law` the orbits of the shapes from `first` to `last` that lead their orbits.
-
-    `upper`, `shapes` and `lower` are the contents and ranks of three sectors, and
-    ``finished[c, i]`` is the lower content of a site with content i in c chosen slots.
-    """
-    (contents, above_ranks), (shape_contents, shape_ranks) = upper, shapes
-    lower_code, lower_ranks = lower[0].code, lower[1]
-    length, l, code = len(shape_ranks), len(finished) - 1, shape_contents.code
-    shape_left, state = start_at(shape_ranks, code, shape_ranks.shape[1] - 1, first)
-    shape, site = np.empty(length, dtype=np.int64), np.empty(length, dtype=np.int64)
-    chances = np.empty(length, dtype=law.dtype)
-    for index in range(first, last):
-        period, chances[0] = length, shape_law[index]
-        for shift in range(1, length):
-            rank = rotated_rank(shape_ranks, code, state, shift)
-            if rank <= index:
-                period = shift if rank == index else 0
-                break
-            chances[shift] = shape_law[rank]
-        if period and chances[:period].max() != 0:
-            for j in range(length):
-                shape[j] = shape_contents.counts[state[j], 0]
-            ranks, lanes = rank_table(contents, shape), min(period, above.shape[1])
-            vector = shape_vector(
-                contents, above_ranks, above, ranks, shape, lanes, l, tables, room, buffers
-            )
-            left, row = start_at(ranks, contents.code, ranks.shape[1] - 1, 0)
-            for i in range(len(vector)):
-                for j in range(length):
-                    site[j] = finished[shape[j], row[j]]
-                for shift in range(period):
-                    value = times(vector[i, min(shift, lanes - 1)], chances[shift])
-                    law[rotated_rank(lower_ranks, lower_code, site, shift)] = value
-                step(ranks, contents.code, left, row)
-        step(shape_ranks, code, shape_left, state)
+def scale(values: Elements, factor: Elements) -> None:
+    """Multiply every value by ``factor[0]``, in place."""
+    values[:] = scaled(values, factor)

@@ -1,4 +1,4 @@
-"""The layer recursion, by sites, over any ring: the exact and symbolic engine.
+"""The layer recursion, by sites, in any kind of number: the exact and symbolic engine.
 
 The stationary law is that of the bottom row of a multiline queue. A row comes from the row
 above it in three steps, all with positive weights:
@@ -21,25 +21,29 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
-from pushtasep.algebra.cleared import Ring
+from pushtasep.algebra.cleared import Cleared
 from pushtasep.algebra.kinds import Scalar
 from pushtasep.algebra.t_analogues import power
 from pushtasep.dynamics.push_rule import landings
 from pushtasep.lattice.counting import Counts, bounded_compositions
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state_text import Sites
-from pushtasep.stationary.closed_forms.partition import crowding
+from pushtasep.stationary.closed_forms.rows import crowding
 
 Site = tuple[int, ...]
-Queue = tuple[tuple[int, int], ...]  # label and site of each waiting particle, sorted
+Particle = tuple[int, int]  # its label and its site
+Queue = tuple[Particle, ...]  # sorted
 Row = dict[Sites, Scalar]
+Room = Sequence[Counter[int]]  # [site][label]: how many the one wanted row has
+Split = tuple[Sites, Queue, Scalar]  # what stays at some sites, what queues, and the weight
+Push = tuple[Sites, Particle | None, Scalar]  # the new row, who is displaced (a 0 is None), weight
 
 
 class Layer:
     """The step to the row that has `counts[h]` particles of label h, the 0s left out as h = 0."""
 
-    def __init__(self, ring: Ring, sector: Sector, counts: Counts) -> None:
-        self.ring, self.sector, self.counts = ring, sector, counts
+    def __init__(self, cleared: Cleared, sector: Sector, counts: Counts) -> None:
+        self.cleared, self.sector, self.counts = cleared, sector, counts
         self.size = sum(counts[1:])
         self._splits = cache(self._site_splits)
 
@@ -54,8 +58,8 @@ class Layer:
     def factor(self, shape: Counts) -> Scalar:
         """Return the weight that all rows of a shape share; x enters nowhere else."""
         return math.prod(
-            power(x, c) * crowding(self.ring, self.sector, self.size, c)
-            for x, c in zip(self.ring.x, shape, strict=True)
+            power(x, c) * crowding(self.cleared, self.sector, self.size, c)
+            for x, c in zip(self.cleared.x, shape, strict=True)
         )
 
     def row(self, above: Row, shape: Counts, goal: Sites | None = None) -> Row:
@@ -64,10 +68,14 @@ class Layer:
         room = None if goal is None else [Counter(h - 1 for h in site) for site in goal]
         pending = self._split(above, shape, room)
         for h in self._labels():
+            self._make_up_denominators(pending, h)
             self._enter(pending, h, room)
-        l = self.sector.capacity
-        finish = cache(lambda site: (0,) * (l - len(site)) + tuple(h + 1 for h in site))
-        return {tuple(map(finish, row)): weight for row, weight in pending[()].items()}
+
+        @cache
+        def finished(site: Site) -> Site:
+            return (0,) * (self.sector.capacity - len(site)) + tuple(h + 1 for h in site)
+
+        return {tuple(map(finished, row)): weight for row, weight in pending[()].items()}
 
     def _labels(self) -> range:
         return range(len(self.counts) - 2, 0, -1)
@@ -80,95 +88,100 @@ class Layer:
         """Return the possible numbers of queued particles h, falling."""
         return range(min(self.counts[h + 1], self.counts[0]), 0, -1)
 
-    def _site_splits(self, site: Site, j: int, c: int) -> list[tuple[Site, Queue, Scalar]]:
-        """Step 2 at one site: what stays over c chosen slots, what queues, and the weight."""
-        held, splits = Counter(site), []
+    def _site_splits(self, site: Site, j: int, c: int) -> list[Split]:
+        """Step 2 at site j, which has c chosen slots."""
+        cleared, held = self.cleared, Counter(site)
+        splits: list[Split] = []
         for chosen in bounded_compositions(c, list(held.values())):
             stay: list[int] = []
-            queue: list[tuple[int, int]] = []
-            weight, passed, unchosen = self.ring.one, 0, len(site) - c
-            for (h, a), d in zip(held.items(), chosen, strict=True):
-                later = unchosen - passed - (a - d)
-                weight *= self.ring.binomial(a, d) * self.ring.monomial(d * later, d * passed)
-                passed += a - d
-                stay += [h] * d
-                queue += [(h, j)] * (a - d) * (h > 0)
+            queue: list[Particle] = []
+            weight = cleared.one
+            passed, later = 0, len(site) - c  # the unchosen slots before and after a label
+            for (h, count), staying in zip(held.items(), chosen, strict=True):
+                leaving = count - staying
+                later -= leaving
+                weight *= cleared.binomial(count, staying)
+                weight *= cleared.monomial(staying * later, staying * passed)
+                passed += leaving
+                stay += [h] * staying
+                if h:
+                    queue += [(h, j)] * leaving
             if weight:
-                splits.append((tuple(stay), tuple(queue), weight))
+                splits.append(((tuple(stay),), tuple(queue), weight))
         return splits
 
-    def _split(
-        self, above: Row, shape: Counts, room: Sequence[Counter[int]] | None
-    ) -> dict[Queue, Row]:
+    def _split(self, above: Row, shape: Counts, room: Room | None) -> dict[Queue, Row]:
+        """Step 2 for every row above: the weights of what stays, for each queue."""
         strongest = len(self.counts) - 2
 
-        def extend(left: Sites, right: Sites, j: int) -> list[tuple[Sites, Queue, Scalar]]:
+        def splits(sites: Sites, j: int) -> list[Split]:
+            if len(sites) == 1:
+                found = self._splits(sites[0], j, shape[j])
+                if room and strongest:
+                    return [s for s in found if s[0][0].count(strongest) <= room[j][strongest]]
+                return found
+            half = len(sites) // 2
             return [
-                (a + b, qa + qb, wa * wb)
-                for a, qa, wa in of_sites(left, j)
-                for b, qb, wb in of_sites(right, j + len(left))
+                (a + b, queue_a + queue_b, weight_a * weight_b)
+                for a, queue_a, weight_a in kept_splits(sites[:half], j)
+                for b, queue_b, weight_b in kept_splits(sites[half:], j + half)
             ]
 
-        @cache
-        def of_sites(sites: Sites, j: int) -> list[tuple[Sites, Queue, Scalar]]:
-            if len(sites) > 1:  # stretches of the ring recur among the rows above
-                return extend(sites[: len(sites) // 2], sites[len(sites) // 2 :], j)
-            return [
-                ((stay,), queue, weight)
-                for stay, queue, weight in self._splits(sites[0], j, shape[j])
-                if not (room and strongest) or stay.count(strongest) <= room[j][strongest]
-            ]
-
+        kept_splits = cache(splits)  # stretches of the ring recur among the rows above
         pending: dict[Queue, Row] = defaultdict(dict)
         for sites, weight in above.items():
-            for row, queue, share in of_sites.__wrapped__(sites, 0):
+            for row, queue, share in splits(sites, 0):
                 pending[tuple(sorted(queue))][row] = weight if share == 1 else weight * share
         return pending
 
-    def _enter(
-        self, pending: dict[Queue, Row], h: int, room: Sequence[Counter[int]] | None
-    ) -> None:
-        """Step 3 for all queued particles h, one at a time, merging equal outcomes as it goes."""
-
-        def waiting(queue: Queue) -> int:
-            return sum(label == h for label, _ in queue)
-
-        # A vector that needs fewer entries makes up for the denominators of the others.
-        spared = self.ring.one
+    def _make_up_denominators(self, pending: dict[Queue, Row], h: int) -> None:
+        """Give a queue with fewer particles h the denominators of the entries that it is spared."""
+        spared = self.cleared.one
         for count in [*self._waits(h), 0]:
-            for queue in [queue for queue in pending if waiting(queue) == count]:
-                if spared != 1:
+            if spared != 1:
+                for queue in _with_waiting(pending, h, count):
                     pending[queue] = {row: w * spared for row, w in pending[queue].items()}
-            spared *= self.ring.integer(self._weaker(h) + count)
+            spared *= self.cleared.integer(self._weaker(h) + count)
+
+    def _enter(self, pending: dict[Queue, Row], h: int, room: Room | None) -> None:
+        """Step 3 for all queued particles h, one at a time, merging equal outcomes as it goes."""
         for count in self._waits(h):
-            moves = cache(self._moves(h, self._weaker(h) + count, room))
-            for queue in [queue for queue in pending if waiting(queue) == count]:
+            pushes = cache(self._pushes(h, self._weaker(h) + count, room))
+            for queue in _with_waiting(pending, h, count):
                 rest, start = queue[:-1], queue[-1][1]
-                targets = {None: pending[rest]}
+                targets: dict[Particle | None, Row] = {}
                 for row, weight in pending.pop(queue).items():
-                    for new, displaced, share in moves(row, start):
-                        if (target := targets.get(displaced)) is None:
-                            target = targets[displaced] = pending[tuple(sorted((*rest, displaced)))]
+                    for new, displaced, share in pushes(row, start):
+                        target = targets.get(displaced)
+                        if target is None:
+                            waiting = tuple(sorted((*rest, displaced))) if displaced else rest
+                            target = targets[displaced] = pending[waiting]
                         old = target.get(new)
                         target[new] = weight * share if old is None else old + weight * share
 
-    def _moves(
-        self, h: int, weaker: int, room: Sequence[Counter[int]] | None
-    ) -> Callable[[Sites, int], list[tuple[Sites, Scalar, Scalar]]]:
+    def _pushes(self, h: int, weaker: int, room: Room | None) -> Callable[[Sites, int], list[Push]]:
+        """Return the function that lists the landings of an h which enters a row at a site."""
+
         @cache
         def replaced(site: Site, g: int) -> Site:
             i = site.index(g)
             return tuple(sorted((*site[:i], h, *site[i + 1 :])))
 
-        def moves(row: Sites, start: int) -> list[tuple[Sites, Scalar, Scalar]]:
-            return [
-                ((*row[:j], replaced(row[j], g), *row[j + 1 :]), (g, j) if g else None, share)
-                for j, g, before, count in landings(row, start, h)
-                if (share := self.ring.block(before, count, weaker))
-                and not (room and row[j].count(h) >= room[j][h])
-            ]
+        def pushes(row: Sites, start: int) -> list[Push]:
+            found: list[Push] = []
+            for j, g, before, count in landings(row, start, h):
+                share = self.cleared.block(before, count, weaker)
+                if share and not (room and row[j].count(h) >= room[j][h]):
+                    new = (*row[:j], replaced(row[j], g), *row[j + 1 :])
+                    found.append((new, (g, j) if g else None, share))
+            return found
 
-        return moves
+        return pushes
+
+
+def _with_waiting(pending: dict[Queue, Row], h: int, count: int) -> list[Queue]:
+    """List the queues that have `count` particles h."""
+    return [queue for queue in pending if sum(label == h for label, _ in queue) == count]
 
 
 def layer_counts(sector: Sector) -> list[Counts]:
