@@ -98,7 +98,7 @@ def test_current_and_evolve(cli):
     assert rows(large) == [
         {"species": 2, "current": PushTASEP((700, 300), 2, t=0.5).strongest_current()}
     ]
-    assert "simulate" in large.err
+    assert "--net" in large.err
     laws = rows(cli(f"evolve {SECTOR} --state 12,01,01 --times 0,2 --format json"))
     assert [row["probability"] for row in laws] == MODEL.evolve("12,01,01", [0, 2]).ravel().tolist()
     [start] = rows(cli(f"evolve {SECTOR} --state 12,01,01 --time 0 --distance --format json"))
