@@ -87,7 +87,7 @@ def test_simulate_prints_the_frames_asked_for(cli, start):
         ("simulate -m 2,2 --time 1", "symbolic"),
         ("simulate -m 2,2 -t 1 --time -1", "negative"),
         ("simulate -m 2,2 -t 1 --time 1 --replicas 1e15", "memory"),
-        ("simulate -m 2,2 -t 1 --time 1 --initial flat", "packed"),
+        ("simulate -m 2,2 -t 1 --time 1 --initial wedge", "packed"),
         ("sample -m 2,2 -t 1 --size many", "size"),
         ("density -m 2,2 --occupation 5", "species = 5"),
     ],

@@ -4,8 +4,8 @@ from scipy import signal
 from support import uneven
 
 from pushtasep import ModelError, PushTASEP
-from pushtasep.montecarlo.statistics.batches import integrated_time
-from pushtasep.montecarlo.statistics.estimates import summarize
+from pushtasep.montecarlo.statistics.correlation import integrated_time
+from pushtasep.montecarlo.statistics.summaries import summarize
 
 
 def test_the_integrated_time_of_an_autoregression():

@@ -6,15 +6,16 @@ import pytest
 from montecarlo.laws import FAILS, FITS, p_value
 from scipy import stats
 
-from pushtasep.montecarlo.primitives.bit_kernels import address, portable_select, select
-from pushtasep.montecarlo.primitives.index_kernels import count_tiers, rank, seek
+from pushtasep.lattice.starts import species_type
+from pushtasep.montecarlo.primitives.bit_kernels import address, popcount, portable_select, select
+from pushtasep.montecarlo.primitives.draw_tables import alias_table, index_layout, skip_table
+from pushtasep.montecarlo.primitives.index_kernels import PAST_THE_END, change_count, rank, seek
 from pushtasep.montecarlo.primitives.random_kernels import (
     draw_binomial,
     draw_poisson,
     draw_skip,
     draw_word,
 )
-from pushtasep.montecarlo.primitives.seeds import alias_table, index_tiers, skip_table, species_type
 
 WORD, SKIP, POISSON, BINOMIAL = range(4)
 
@@ -42,12 +43,14 @@ def draws(kind, real=0.0, count=0, size=200_000):
 
 @numba.njit
 def look_up(index, tiers, starts, skips):
-    bits, layout, results = address(index), address(tiers), np.empty((4, len(starts)), np.int64)
-    count_tiers(bits, layout, 1)
+    bits, layout, results = address(index), address(tiers), np.empty((5, len(starts)), np.int64)
+    for word in range(tiers[2]):
+        change_count(bits, layout, 1, word, popcount(index[word]))
     for i in range(len(starts)):
-        place = seek(bits, layout, 1, 0, starts[i], skips[i])
-        before = rank(bits, layout, 1, 0, place)
-        within = before - rank(bits, layout, 1, 0, place & ~63)
+        place = seek(bits, layout, 1, starts[i], skips[i], True)
+        results[4, i] = seek(bits, layout, 1, starts[i], skips[i], False)
+        before = rank(bits, layout, 1, place)
+        within = before - rank(bits, layout, 1, place & ~63)
         results[0, i], results[1, i] = place, before
         results[2, i] = select(index[place >> 6], within)
         results[3, i] = portable_select(index[place >> 6], within)
@@ -87,11 +90,11 @@ def test_binomial(trials, p):
 
 
 @pytest.mark.parametrize(
-    "weights", [[1], [1, 0], [1, 1, 1], [1e-12, 1, 1e12], 0.5 ** np.arange(80), [0.1] * 999 + [5]]
+    "weights", [[1], [1, 0], [1, 1, 1], [1e-12, 1, 1e12], 0.5 ** np.arange(80), [0.1] * 4999 + [5]]
 )
 def test_an_alias_table_holds_its_weights(weights):
     weights = np.array(weights, float)
-    bars, aliases = alias_table(weights.copy()).reshape(-1, 2).T
+    bars, aliases = alias_table(weights).reshape(-1, 2).T
     stay = bars / 2.0**63
     law = (stay + np.bincount(aliases, 1 - stay, len(weights))) / len(weights)
     assert law == pytest.approx(weights / weights.sum(), rel=1e-12, abs=1e-18)
@@ -101,7 +104,7 @@ def test_an_alias_table_holds_its_weights(weights):
 @pytest.mark.parametrize("share", [1e-5, 0.01, 0.5, 1])
 def test_rank_and_select_agree_with_a_list(places, share):
     rng = np.random.default_rng(places)
-    tiers, nodes = index_tiers(places)
+    tiers, nodes = index_layout(places)
     bits = np.zeros(64 * nodes, bool)
     bits[:places] = rng.random(places) < share
     bits[rng.integers(places)] = True
@@ -109,9 +112,11 @@ def test_rank_and_select_agree_with_a_list(places, share):
     starts = np.append(rng.integers(places, size=2998), [0, places])
     skips = np.minimum(rng.integers(len(members), size=3000) >> rng.integers(18, size=3000), places)
     index = np.packbits(bits, bitorder="little").view(np.int64)
-    found, ranks, selected, portable = look_up(index, tiers, starts, skips)
+    found, ranks, selected, portable, unwrapped = look_up(index, tiers, starts, skips)
     assert (ranks == (np.searchsorted(members, starts) + skips) % len(members)).all()
     assert (found == members[ranks]).all()
+    is_past = np.searchsorted(members, starts) + skips >= len(members)
+    assert (unwrapped == np.where(is_past, PAST_THE_END, found)).all()
     assert (selected == found % 64).all()
     assert (portable == found % 64).all()
 

@@ -14,9 +14,8 @@ from support import uneven
 from pushtasep import ModelError, PushTASEP, State, TooLargeError
 from pushtasep.model import parameters_of
 from pushtasep.montecarlo.simulator.buffers import CARRY
-from pushtasep.montecarlo.simulator.driver import Run
 from pushtasep.montecarlo.simulator.request import Request
-from pushtasep.montecarlo.simulator.simulate import carry_out, with_frames
+from pushtasep.montecarlo.simulator.simulator import Simulator, results_of, simulate
 from pushtasep.montecarlo.simulator.sinks import MemorySink
 
 SMALL = uneven((2, 3, 1), 2, 0.5, float)
@@ -26,9 +25,18 @@ def request_for(model, *arguments, **options):
     return Request.read(parameters_of(model), *arguments, **options)
 
 
+def started(request, threads=1):
+    return Simulator(request).start(request.indices, threads)
+
+
+def carry_out(request, threads=1):
+    """Unlike the public functions, this uses the threads even on a machine with one core."""
+    return simulate(request, threads).to_dataset()
+
+
 def test_threads_and_other_replicas_change_nothing(form):
     run = SMALL.simulate(3000, replicas=40, seed=1, errors=True, threads=1)
-    assert run.identical(SMALL.simulate(3000, replicas=40, seed=1, errors=True, threads=2))
+    assert run.identical(carry_out(request_for(SMALL, 3000, None, None, 40, 1, errors=True), 3))
     assert run.isel(replica=[0, 1]).identical(SMALL.simulate(3000, replicas=2, seed=1, errors=True))
     assert len(np.unique(run.flux[:, -1], axis=0)) == 40
     assert (run.state[:, 0] == SMALL.sample(40, seed=1)).all()
@@ -42,36 +50,45 @@ def test_the_path_does_not_depend_on_what_is_recorded(form):
 
 
 @pytest.mark.parametrize(
-    ("m", "capacity", "t"), [((9000, 30, 8970), 3, 1.0), ((7, 5, 4, 4), 5, 2.5)]
+    ("m", "capacity", "t", "initial", "options"),
+    [
+        ((9000, 30, 8970), 3, 1.0, None, {}),
+        ((7, 5, 4, 4), 5, 1.1, None, {"net": True}),
+        ((900, 600, 600), 3, 0.5, "flat", {"boundary": "open"}),
+    ],
 )
-def test_stopping_and_restoring_changes_no_bit(form, m, capacity, t):
+def test_stopping_and_restoring_changes_no_bit(form, m, capacity, t, initial, options):
     model = uneven(m, capacity, t, float)
     duration = 30_000 / sum(1 / x for x in model.x)
-    request = request_for(model, duration, None, np.linspace(0, duration, 9), 3, 2, errors=True)
-    run, sink, stops = Run(request, 1), MemorySink(request), 0
+    times = np.linspace(0, duration, 9)
+    request = request_for(model, duration, initial, times, 3, 2, errors=True, **options)
+    run, sink, stops = started(request), MemorySink(request), 0
     while not run.finished:
-        rounds = iter(range(12, -1, -1))
+        rounds = iter(range(20, -1, -1))
         run.advance(sink, lambda run, rounds=rounds: not next(rounds), seconds=0)
-        saved = {name: array.copy() for name, array in run.snapshot().items()}
-        run, stops = Run(request, 1 + stops % 2, saved), stops + 1
-    assert stops > 10
-    assert with_frames(run.collect(), sink).identical(carry_out(request))
+        saved = {name: array.copy() for name, array in run.replicas.snapshot().items()}
+        run, stops = Simulator(request).restore(saved, 1 + stops % 2), stops + 1
+    assert stops > 5
+    assert results_of(run, sink.frames).to_dataset().identical(carry_out(request))
 
 
-def test_a_sink_gets_each_frame_once_and_in_order():
+def test_a_sink_gets_each_frame_once_and_in_order_from_several_threads():
     class Counter:
         seen = np.zeros(5, int)
 
-        def write(self, replica, start, states, flux):
+        def write(self, replica, start, frames):
             assert start == self.seen[replica]
-            self.seen[replica] += len(states)
+            self.seen[replica] += len(frames.state)
+            threads.add(threading.get_ident())
+            time.sleep(0.001)  # so that even one core takes turns
 
     def between(run):
         assert (run.frames_written == sink.seen).all()
 
-    sink = Counter()
+    sink, threads = Counter(), set()
     request = request_for(SMALL, 10, None, np.linspace(0, 10, 50_000), 5)
-    assert Run(request).advance(sink, between, seconds=0.002)
+    assert started(request, 3).advance(sink, between, seconds=0.02)
+    assert len(threads) > 1
     assert (sink.seen == 50_000).all()
 
 
@@ -89,25 +106,25 @@ def test_a_sink_gets_each_frame_once_and_in_order():
 )
 def test_a_damaged_snapshot_is_refused(name, damage):
     request = request_for(SMALL, 10, "packed")
-    saved = Run(request).snapshot()
+    saved = started(request).replicas.snapshot()
     with pytest.raises(ModelError, match="saved"):
-        Run(request, saved={**saved, name: damage(saved[name])})
+        Simulator(request).restore({**saved, name: damage(saved[name])})
 
 
 def test_flux_counters_carry():
     request = request_for(SMALL, 100, seed=1)
-    saved, sink = Run(request).snapshot(), MemorySink(request)
+    saved, sink = started(request).replicas.snapshot(), MemorySink(request)
     saved["flux"][:, :3] = 2**CARRY - 1
-    run = Run(request, saved=saved)
+    run = Simulator(request).restore(saved)
     run.advance(sink)
-    assert (sink.flux == carry_out(request).flux.values + 2**CARRY - 1).all()
-    assert (run.snapshot()["flux"][:, 3:] == 1).all()
+    assert (sink.frames.flux == carry_out(request).flux.values + 2**CARRY - 1).all()
+    assert (run.replicas.snapshot()["flux"][:, 3:] == 1).all()
     assert request_for(PushTASEP((500_000, 500_000), t=1), 1e7).flux_type == np.float64
 
 
 def test_ctrl_c_leaves_a_run_at_rest():
     request = request_for(SMALL, 1e15, replicas=2)
-    run, sink, threads = Run(request), MemorySink(request), threading.active_count()
+    run, sink, threads = started(request, 2), MemorySink(request), threading.active_count()
     timer = threading.Timer(0.05, signal.pthread_kill, (threading.get_ident(), signal.SIGINT))
     run.advance(sink, lambda run: True, seconds=0)
     timer.start()
@@ -117,7 +134,7 @@ def test_ctrl_c_leaves_a_run_at_rest():
     assert threading.active_count() == threads
     done = run.fraction_done
     time.sleep(0.02)
-    assert 0 < done == Run(request, saved=run.snapshot()).fraction_done
+    assert 0 < done == Simulator(request).restore(run.replicas.snapshot()).fraction_done
 
 
 @pytest.mark.parametrize(
@@ -191,7 +208,7 @@ def test_forms_of_the_initial_state(initial):
         ({"seed": "abc"}, "seed"),
         ({"threads": 0}, "threads = 0"),
         ({"density": "no"}, "True or False"),
-        ({"initial": "flat"}, '"packed"'),
+        ({"initial": "wedge"}, '"packed"'),
         ({"initial": "11,11,00"}, "not in the sector"),
         ({"initial": np.zeros((3, 2), int)}, "not in the sector"),
         ({"initial": np.full((3, 2), -1)}, "species 0 to 2"),
@@ -206,7 +223,7 @@ def test_bad_arguments(arguments, message):
 def test_refusals():
     with pytest.raises(ModelError, match="symbolic"):
         PushTASEP((2, 2)).simulate(1)
-    with pytest.raises(TooLargeError, match="rings"):
+    with pytest.raises(TooLargeError, match="events"):
         SMALL.simulate(1e300)
     with pytest.raises(TooLargeError, match="fewer replicas"):
         SMALL.simulate(1, replicas=10**30)

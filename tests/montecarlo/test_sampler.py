@@ -1,9 +1,13 @@
+import threading
+import time
+
 import numpy as np
 import pytest
 from montecarlo.laws import FAILS, FITS, content, p_value, tally
 from support import SMALL_SECTORS, uneven
 
 from pushtasep import ModelError, PushTASEP, TooLargeError
+from pushtasep.model import parameters_of
 from pushtasep.montecarlo.sampler import forest
 from pushtasep.montecarlo.sampler import sample as sampler
 
@@ -111,7 +115,18 @@ def test_a_sample_depends_on_the_seed_and_its_index_alone(stretch, monkeypatch):
     assert (model.sample(1) != model.sample(1)).any()
     assert (model.sample(1, seed=5) == states[:1]).all()
     monkeypatch.setattr(sampler, "_BLOCK_SLOTS", 300)
-    assert (model.sample(20, seed=5, threads=2) == states[:20]).all()
+    threads, add_layer = set(), sampler.add_layer
+
+    def watched(*arguments):
+        threads.add(threading.get_ident())
+        time.sleep(0.002)  # so that even one core takes turns
+        add_layer(*arguments)
+
+    monkeypatch.setattr(sampler, "add_layer", watched)
+    chosen = np.array([49, 3, *range(20)])
+    drawn = sampler.Sampler(parameters_of(model), 5).draw(chosen, threads=3)
+    assert (drawn == states[chosen]).all()
+    assert len(threads - {threading.get_ident()}) > 1
 
 
 def test_more_species_than_a_byte_holds():

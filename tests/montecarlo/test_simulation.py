@@ -10,7 +10,7 @@ from pushtasep import PushTASEP
 from pushtasep.algebra.kinds import wide_floats
 from pushtasep.dynamics.push_rule import PushRule
 from pushtasep.model import parameters_of
-from pushtasep.montecarlo.statistics.estimates import summarize
+from pushtasep.montecarlo.statistics.summaries import summarize
 
 SECTORS = [((2, 1, 1, 1), 1), ((1, 2, 2, 1), 2), ((2, 3, 1, 3), 3), ((3, 0, 2, 3, 0), 4)]
 

@@ -63,7 +63,7 @@ def test_signals_a_kill_and_a_full_disk_lose_nothing(frames, tmp_path):
     process = start(tmp_path, f"--frames {frames}")
     assert (process.communicate()[1], process.returncode) == ("", 0)
     assert load(tmp_path / "run.nc").equals(expected)
-    left = {"run.ckpt", "run.nc"} | ({"run.ckpt.frames"} if frames > 5 else set())
+    left = {"run.ckpt", ".run.ckpt.lock", "run.nc"} | ({"run.ckpt.frames"} if frames > 5 else set())
     assert {path.name for path in tmp_path.iterdir()} == left
 
 
@@ -84,7 +84,7 @@ def test_a_disk_that_fills_under_the_result_keeps_the_finished_run(tmp_path):
         2,
         b"error: cannot write 'run.nc': File too large\n",
     )
-    assert [path.name for path in tmp_path.iterdir()] == ["c"]
+    assert {path.name for path in tmp_path.iterdir()} == {"c", ".c.lock"}
     assert Checkpoint.read(checkpoint).header["fraction_done"] == 1
 
 

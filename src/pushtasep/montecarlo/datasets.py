@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 ALGORITHM = 1
 
 _LONGEST_LISTED_X = 256
+_COORDINATES = ("replica", "time", "site", "species")
 _PROFILE = ("replica", "site", "species")
 _BY_SPECIES = ("replica", "species")
 
@@ -44,12 +45,35 @@ class Results:
     """What a simulation's dataset holds, without xarray, which takes long to import.
 
     `arrays` has the variables of DIMENSIONS that the run recorded, and the coordinates "replica"
-    and "time".
+    and "time". It has "site" and "species" too if it may be a selection.
     """
 
     parameters: Parameters
     attrs: dict[str, Any]
     arrays: dict[str, NDArray[Any]]
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset) -> Results:
+        """Take the arrays out of a dataset of `simulate`; states on the disk stay there."""
+        names = [name for name in (*_COORDINATES, *DIMENSIONS) if name in dataset.variables]
+        for name in set(names) & DIMENSIONS.keys():
+            if dataset[name].dims != DIMENSIONS[name]:
+                raise ModelError(
+                    f"this run's {name} has the dimensions {dataset[name].dims}, and a table needs "
+                    f"{DIMENSIONS[name]}: select with lists, as in isel(replica=[0])"
+                )
+        arrays: dict[str, Any] = {name: dataset[name].variable for name in names}
+        arrays.update({name: arrays[name].values for name in names if name != "state"})
+        return cls(recorded_parameters(dataset), dict(dataset.attrs), arrays)
+
+    @property
+    def boundary(self) -> str:
+        """The boundary, which only an open run records."""
+        return str(self.attrs.get("boundary", "periodic"))
+
+    def labels(self, name: str, size: int) -> list[int]:
+        """Return the sites or the species that the arrays hold, of the `size` that there are."""
+        return list(self.arrays[name].tolist() if name in self.arrays else range(size))
 
     def to_dataset(self) -> xr.Dataset:
         """Label the arrays; none is copied."""
@@ -85,19 +109,24 @@ def labelled(parameters: Parameters) -> xr.Dataset:
     return dataset.assign_attrs(model=json.dumps(described))
 
 
-def parameters_of(dataset: xr.Dataset) -> Parameters:
+def recorded_parameters(dataset: xr.Dataset) -> Parameters:
     """Return the model that `labelled` described."""
     described = json.loads(dataset.attrs["model"])
     if described["x"] == "coordinate":
-        require_all_sites(dataset, sum(described["m"]) // described["capacity"], "x")
-        described["x"] = dataset["x"].values
+        described["x"] = at_all_sites(dataset, "x", sum(described["m"]) // described["capacity"])
     return Parameters.from_dict(described)
 
 
-def require_all_sites(dataset: xr.Dataset, length: int, what: str) -> None:
-    """Refuse a dataset whose sites were selected or reordered, and so has lost part of `what`."""
-    if "site" not in dataset.coords or not np.array_equal(dataset["site"], np.arange(length)):
+def at_all_sites(dataset: xr.Dataset, name: str, length: int) -> NDArray[Any]:
+    """Return a variable of the record, sites first; refuse it if they were cut or reordered."""
+    variable = dataset[name]
+    sites = [dimension for dimension in variable.dims if dimension != "slot"]
+    if len(sites) != 1 or not np.array_equal(variable[sites[0]], np.arange(length)):
         raise ModelError(
             f"sites of this dataset were selected or reordered, so it has lost its record of "
-            f"{what}: pass the dataset with all its sites, and select afterwards"
+            f"{name}: pass the dataset with all its sites, and select afterwards"
         )
+    return variable.transpose(*sites, ...).values
+
+
+parameters_of = recorded_parameters  # the old name, until its importers have moved

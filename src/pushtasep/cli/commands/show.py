@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from pushtasep.cli.commands.sample import write_samples
 from pushtasep.cli.commands.simulate import write_run
 from pushtasep.cli.options import text_option
 from pushtasep.cli.output import OutputOptions, say
@@ -101,7 +102,6 @@ def _show_dataset(
     replay: bool,
 ) -> None:
     from pushtasep.views import dataset_tables
-    from pushtasep.views.run_tables import samples_table
 
     name = result_name(dataset)
     if name == "sweep":
@@ -115,7 +115,7 @@ def _show_dataset(
         if name == "simulate":
             write_run(dataset, out, frames)
         elif name == "sample":
-            out.write(samples_table(dataset))
+            write_samples(dataset, out)
         elif summary:
             out.write(dataset_tables.summary_table(dataset))
         elif not is_brief or frames:

@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from pushtasep.cli.commands.sample import Seed, Threads, say_seed
 from pushtasep.cli.options import ModelOptions, text_option
-from pushtasep.cli.output import OutputOptions, say
+from pushtasep.cli.output import OutputOptions, say, say_if_clockwise
 from pushtasep.errors import ModelError
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from pushtasep.montecarlo.datasets import Results
+    from pushtasep.montecarlo.simulator.request import Request
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,8 @@ class RunOptions:
         text_option(
             "--initial",
             metavar="START",
-            help="stationary, packed (or step), or a state. [default: --state, else stationary]",
+            help="stationary, step (or packed), flat, jump:0.8,0.2, or a state. "
+            "[default: --state, else stationary]",
         ),
     ] = None
     times: Annotated[
@@ -41,29 +45,42 @@ class RunOptions:
     replicas: Annotated[str, Option("--replicas", metavar="N", help="Independent runs.")] = "1"
     seed: Seed = None
     density: Annotated[bool, Option("--density/--no-density", help="Average each site.")] = True
+    net: Annotated[
+        bool, Option("--net", help="Record the net flux too, in which a step back counts as -1.")
+    ] = False
+    boundary: Annotated[
+        str, Option("--boundary", metavar="KIND", help="periodic, or open for an open end.")
+    ] = "periodic"
 
-    def start(self, options: ModelOptions) -> Any:
-        """Return the initial state, or its name."""
-        if self.initial is None:
-            return options.given_state()
-        if options.multiplicity_form and not self.initial.isalpha():
-            return options.read_state(self.initial)
-        return self.initial
+    @property
+    def has_times(self) -> bool:
+        """Whether the times to record were given."""
+        return self.times is not None or self.frames is not None
 
-    def recorded_times(self) -> Any:
-        """Return the times of --times or --frames, or None."""
-        import numpy as np
-
+    def request(self, options: ModelOptions, errors: bool) -> "Request":
+        """Check the options."""
         from pushtasep.algebra.numbers import read_float, read_integer
-        from pushtasep.limits import require_memory
+        from pushtasep.model import parameters_of
+        from pushtasep.montecarlo.simulator.request import EvenTimes, Request
 
-        if self.frames is None:
-            return self.times
-        if self.times is not None:
-            raise ModelError("give --times or --frames, not both")
-        count = read_integer(self.frames, "frames", 2)
-        require_memory(32 * count, "the list of times")
-        return np.linspace(0, read_float(self.time, "time"), count)
+        times: str | EvenTimes | None = self.times
+        if self.frames is not None:
+            if self.times is not None:
+                raise ModelError("give --times or --frames, not both")
+            end = read_float(self.time, "time")
+            times = EvenTimes(0.0, end, read_integer(self.frames, "frames", 2))
+        return Request.read(
+            parameters_of(options.model()),
+            self.time,
+            options.read_start(self.initial),
+            times,
+            self.replicas,
+            self.seed,
+            density=self.density,
+            errors=errors,
+            net=self.net,
+            boundary=self.boundary,
+        )
 
 
 def simulate(
@@ -81,47 +98,55 @@ def simulate(
     ] = None,
 ) -> None:
     """Run the process; print currents and densities with error bars, or save with -o run.nc."""
-    from pushtasep.runs.recording.record import CHECKPOINT_SECONDS, record
+    from pushtasep.algebra.numbers import read_threads
+    from pushtasep.views.simulation_tables import require_printable
 
     if checkpoint is None and checkpoint_every is not None:
         raise ModelError("--checkpoint-every needs a file: add --checkpoint FILE")
-    if (
-        checkpoint is not None
-        and out.output is not None
-        and checkpoint.resolve() == out.output.resolve()
-    ):
+    if checkpoint and out.output and checkpoint.resolve() == out.output.resolve():
         raise ModelError("-o and --checkpoint name the same file: give two")
-    saved, times = out.netcdf, run.recorded_times()
-    wants_frames = times is not None and saved is None
-    arguments: list[Any] = [run.time, run.start(options), times, run.replicas, run.seed]
+    saved = out.netcdf
+    prints_frames = run.has_times and saved is None
+    request = run.request(options, errors=not prints_frames)
+    workers = read_threads(threads)
+    if prints_frames:
+        require_printable(request.replicas * request.frames)
+    from pushtasep.runs.recording import record  # it loads Numba, which no refusal should wait for
+
+    every = checkpoint_every or record.CHECKPOINT_SECONDS
+    saving = record.read_saving(checkpoint, every, has_seed=run.seed is not None)
+    results = None
     try:
-        dataset = record(
-            options.model(),
-            *arguments,
-            output=saved,
-            checkpoint=checkpoint,
-            checkpoint_every=checkpoint_every or CHECKPOINT_SECONDS,
-            force=out.force,
-            density=run.density,
-            errors=not wants_frames,
-            threads=threads,  # type: ignore[arg-type]
-        )
+        if saved is None:
+            results = record.run_in_memory(request, workers, saving)
+            seed = results.attrs["seed"]
+        else:
+            with record.carry_out(request, saved, out.force, workers, saving) as dataset:
+                seed = dataset.attrs["seed"]
     except (KeyboardInterrupt, SystemExit):
         if checkpoint is not None and checkpoint.exists():
             say(f"Stopped. Run the same command again to resume from {checkpoint}.")
         raise
-    with dataset:
-        if run.seed is None:
-            say_seed(dataset.attrs["seed"])
-        if saved is None:
-            write_run(dataset, out, wants_frames)
+    if run.seed is None:
+        say_seed(seed)
+    if results is not None:
+        _write_results(results, out, prints_frames)
 
 
 def write_run(dataset: "xr.Dataset", out: OutputOptions, frames: bool) -> None:
     """Write a run's frames, or its averages with any warning about them."""
-    from pushtasep.views.run_tables import estimates_table, frames_table
+    from pushtasep.montecarlo.datasets import Results
 
-    table = frames_table(dataset) if frames else estimates_table(dataset)
+    _write_results(Results.from_dataset(dataset), out, frames)
+
+
+def _write_results(results: "Results", out: OutputOptions, frames: bool) -> None:
+    from pushtasep.model import from_parameters
+    from pushtasep.views.simulation_tables import estimates_table, frames_table
+
+    table = frames_table(results) if frames else estimates_table(results)
     if table.details.get("warning"):
         say(f"warning: {table.details['warning']}")
+    if "net_current" not in results.arrays and results.boundary == "periodic":
+        say_if_clockwise(from_parameters(results.parameters))
     out.write(table)

@@ -1,127 +1,227 @@
-"""Machine instructions that Numba has no name for. Every word is an int64, read as 64 bits."""
+"""Machine instructions that Numba has no name for. Every word is an int64, read as 64 bits.
 
-from collections.abc import Callable
-from typing import Any
+Each is a plain function, which says what it does and runs when compiling is off, under the LLVM
+code that stands for it in a kernel. Python's integers do not overflow, so a plain function drops
+the bits of its arguments past the 64th, and so does a `Pointer` when it stores one.
+"""
 
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Generic, TypeAlias, TypeVar, overload
+
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.core.base import BaseContext
+from numba.extending import lower_builtin, type_callable
+from numpy.typing import NDArray
 
+from pushtasep.arrays import Floats
+from pushtasep.kernel_cache import note_source
+
+note_source(__name__)
+
+_Entry = TypeVar("_Entry", int, float)
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+_BITS = 2**64 - 1
 _WORD = ir.IntType(64)
 _MICROCODED_PDEP = ("bdver4", "znver1", "znver2")  # slower there than the portable search
 
 
-def _instruction(typing: Callable[..., Any]) -> Any:
-    return intrinsic(typing)
+class Pointer(Generic[_Entry]):
+    """A place in an array. Unlike the pointer of a compiled kernel, it checks its bounds."""
+
+    def __init__(self, array: NDArray[Any], start: int = 0) -> None:
+        self.array = array
+        self.start = start
+
+    def __getitem__(self, offset: int) -> _Entry:
+        entry: _Entry = self.array.item(self._index(offset))
+        return entry
+
+    def __setitem__(self, offset: int, entry: _Entry) -> None:
+        stored = (entry + 2**63) % 2**64 - 2**63 if isinstance(entry, int) else entry
+        self.array[self._index(offset)] = stored
+
+    def _index(self, offset: int) -> int:
+        if not 0 <= self.start + offset < len(self.array):
+            raise IndexError(f"entry {self.start + offset} of an array of {len(self.array)}")
+        return self.start + offset
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
-    kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+Words: TypeAlias = Pointer[int]
 
 
-@_instruction
-def address(typing: Any, array: Any) -> Any:
+class _Call:
+    """One use of an instruction: its arguments, with integers widened to words."""
+
+    def __init__(
+        self,
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        kinds: Sequence[types.Type],
+        values: Sequence[ir.Value],
+    ) -> None:
+        self.context = context
+        self.builder = builder
+        self.kinds = kinds
+        self.values = [
+            context.cast(builder, value, kind, types.int64)
+            if isinstance(kind, types.Integer)
+            else value
+            for kind, value in zip(kinds, values, strict=True)
+        ]
+
+    def intrinsic(self, name: str, result: ir.Type, *arguments: ir.Value) -> ir.Value:
+        kind = ir.FunctionType(result, [argument.type for argument in arguments])
+        function = cgutils.get_or_insert_function(self.builder.module, kind, name)
+        return self.builder.call(function, arguments)
+
+
+def _compiled_as(
+    emit: Callable[[_Call], ir.Value], result: Callable[..., types.Type] = lambda *_: types.int64
+) -> Callable[[_Function], _Function]:
+    """Let `emit` write a function's code; `result` gives its type from those of the arguments."""
+
+    def register(plain: _Function) -> _Function:
+        def typer(*kinds: types.Type) -> types.Type:
+            return result(*kinds)
+
+        typer.__dict__["__signature__"] = inspect.signature(plain)
+        type_callable(plain)(lambda context: typer)
+        lower_builtin(plain, types.VarArg(types.Any))(
+            lambda context, builder, call, values: emit(_Call(context, builder, call.args, values))
+        )
+        return plain
+
+    return register
+
+
+def _pointer_into(array: types.Array, *_: types.Type) -> types.Type | None:
+    return types.CPointer(array.dtype) if array.layout == "C" else None
+
+
+def _emit_address(call: _Call) -> ir.Value:
+    builder = call.builder
+    array = call.context.make_array(call.kinds[0])(call.context, builder, call.values[0])
+    if len(call.values) == 1:
+        return array.data
+    width = builder.extract_value(array.shape, 1)
+    return builder.gep(array.data, [builder.mul(call.values[1], width)])
+
+
+@overload
+def address(array: Floats) -> Pointer[float]: ...  # type: ignore[overload-overlap]
+@overload
+def address(array: NDArray[np.integer]) -> Words: ...
+@_compiled_as(_emit_address, _pointer_into)
+def address(array: NDArray[Any]) -> Pointer[Any]:
     """Point at a contiguous array, which the caller must keep alive.
 
-    Hot loops index pointers: unlike arrays, they need no reference counts and no test for a
-    negative index.
+    Kernels index pointers: that compiles sooner, and needs no test for a negative index.
     """
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return context.make_array(array)(context, builder, arguments[0]).data
-
-    return (types.CPointer(array.dtype)(array), emit) if array.layout == "C" else None
+    return Pointer(array.reshape(-1))
 
 
-@_instruction
-def prefetch(typing: Any, pointer: Any, offset: Any) -> Any:
-    """Ask for pointer[offset] to be cached for writing; any address is harmless."""
+@overload
+def row_address(array: Floats, row: int) -> Pointer[float]: ...  # type: ignore[overload-overlap]
+@overload
+def row_address(array: NDArray[np.integer], row: int) -> Words: ...
+@_compiled_as(_emit_address, _pointer_into)
+def row_address(array: NDArray[Any], row: int) -> Pointer[Any]:
+    """Point at a row of a contiguous matrix."""
+    return Pointer(array[row])
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        place = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), place, *map(ir.IntType(32), (1, 3, 1)))
 
-    return types.void(pointer, types.int64), emit
+@_compiled_as(lambda call: call.builder.gep(call.values[0], call.values[1:]), lambda kind, _: kind)
+def advanced(pointer: Pointer[_Entry], offset: int) -> Pointer[_Entry]:
+    """Point at pointer[offset]."""
+    return Pointer(pointer.array, pointer.start + offset)
 
 
-@_instruction
-def popcount(typing: Any, word: Any) -> Any:
+def _emit_four_words(call: _Call) -> ir.Value:
+    return cgutils.alloca_once(call.builder, _WORD, size=4)
+
+
+@_compiled_as(_emit_four_words, lambda: types.CPointer(types.int64))
+def four_words() -> Words:
+    """Point at room on the caller's stack, which the optimiser turns into registers."""
+    return Pointer(np.zeros(4, np.int64))
+
+
+def _emit_prefetch(call: _Call) -> ir.Value:
+    pointer, offset = call.values
+    place = call.builder.bitcast(call.builder.gep(pointer, [offset]), cgutils.voidptr_t)
+    for_writing, into_all_caches, as_data = map(ir.IntType(32), (1, 3, 1))
+    call.intrinsic("llvm.prefetch.p0", ir.VoidType(), place, for_writing, into_all_caches, as_data)
+    return call.context.get_dummy_value()
+
+
+@_compiled_as(_emit_prefetch, lambda *_: types.void)
+def prefetch(pointer: Words, offset: int) -> None:
+    """Ask for pointer[offset] to be cached; any address is harmless."""
+
+
+@_compiled_as(lambda call: call.builder.ctpop(*call.values))
+def popcount(word: int) -> int:
     """Count the set bits."""
-    return types.int64(types.int64), lambda context, builder, _, words: builder.ctpop(words[0])
+    return (word & _BITS).bit_count()
 
 
-@_instruction
-def sign_mask(typing: Any, word: Any) -> Any:
+def _emit_sign_mask(call: _Call) -> ir.Value:
+    mask = call.builder.ashr(call.values[0], _WORD(63))
+    return call.builder.asm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0", [mask], False)
+
+
+@_compiled_as(_emit_sign_mask)
+def sign_mask(word: int) -> int:
     """Return all ones for a negative word, else 0, hidden from the optimiser.
 
     A choice made with a visible mask is compiled into a branch, which a coin toss defeats.
     """
-
-    def emit(context: Any, builder: Any, signature: Any, words: Any) -> Any:
-        mask = builder.ashr(words[0], _WORD(63))
-        return builder.asm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0", [mask], False)
-
-    return types.int64(types.int64), emit
+    return -(word >> 63 & 1)
 
 
-@_instruction
-def four_words(typing: Any) -> Any:
-    """Point at room on the caller's stack, which the optimiser turns into registers."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(
-            cgutils.alloca_once(builder, ir.ArrayType(_WORD, 4)), _WORD.as_pointer()
-        )
-
-    return types.CPointer(types.int64)(), emit
-
-
-@_instruction
-def advanced(typing: Any, pointer: Any, offset: Any) -> Any:
-    """Point at pointer[offset]."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.gep(arguments[0], [arguments[1]])
-
-    return pointer(pointer, types.int64), emit
-
-
-def _binary(emit: Callable[[Any, Any, Any, Any], Any]) -> Any:
-    """Make an instruction of two words from `emit(context, builder, a, b)`."""
-
-    def typed(typing: Any, a: Any, b: Any) -> Any:
-        signature = types.int64(types.int64, types.int64)
-        return signature, lambda context, builder, _, words: emit(context, builder, *words)
-
-    typed.__name__ = typed.__qualname__ = emit.__name__
-    return _instruction(typed)
-
-
-@_binary
-def shift_down(context: Any, builder: Any, word: Any, places: Any) -> Any:
+@_compiled_as(lambda call: call.builder.lshr(*call.values))
+def shift_down(word: int, places: int) -> int:
     """Shift right, filling with zeros."""
-    return builder.lshr(word, places)
+    return (word & _BITS) >> places
 
 
-@_binary
-def rotate(context: Any, builder: Any, word: Any, places: Any) -> Any:
+@_compiled_as(lambda call: call.intrinsic("llvm.fshl.i64", _WORD, call.values[0], *call.values))
+def rotate(word: int, places: int) -> int:
     """Rotate left."""
-    return _call(builder, "llvm.fshl.i64", _WORD, word, word, places)
+    return word << places % 64 | (word & _BITS) >> -places % 64
 
 
-@_binary
-def high_product(context: Any, builder: Any, a: Any, b: Any) -> Any:
-    """Return the upper half of the unsigned 128-bit product."""
+def _emit_high_product(call: _Call) -> ir.Value:
+    builder = call.builder
     wide = ir.IntType(128)
-    product = builder.mul(builder.zext(a, wide), builder.zext(b, wide))
+    product = builder.mul(*(builder.zext(word, wide) for word in call.values))
     return builder.trunc(builder.lshr(product, wide(64)), _WORD)
 
 
-def _bisect(builder: Any, word: Any, rank: Any) -> Any:
+@_compiled_as(_emit_high_product)
+def high_product(a: int, b: int) -> int:
+    """Return the upper half of the unsigned 128-bit product."""
+    return (a & _BITS) * (b & _BITS) >> 64
+
+
+def _emit_select(call: _Call, may_deposit: bool = True) -> ir.Value:
+    builder = call.builder
+    word, rank = call.values
+    triple, processor, features = call.context.codegen().magic_tuple()
+    can_deposit = triple.startswith("x86_64") and "+bmi2" in features
+    if may_deposit and can_deposit and processor not in _MICROCODED_PDEP:
+        alone = call.intrinsic("llvm.x86.bmi.pdep.64", _WORD, builder.shl(_WORD(1), rank), word)
+        return builder.cttz(alone, ir.IntType(1)(0))
     place = _WORD(0)
-    for width in (32, 16, 8, 4, 2, 1):
+    for width in (32, 16, 8, 4, 2, 1):  # by bisection
         below = builder.ctpop(builder.and_(builder.lshr(word, place), _WORD(2**width - 1)))
         beyond = builder.icmp_signed(">=", rank, below)
         rank = builder.select(beyond, builder.sub(rank, below), rank)
@@ -129,17 +229,13 @@ def _bisect(builder: Any, word: Any, rank: Any) -> Any:
     return place
 
 
-@_binary
-def portable_select(context: Any, builder: Any, word: Any, rank: Any) -> Any:
-    """Do what `select` does on a processor without a quick bit deposit."""
-    return _bisect(builder, word, rank)
-
-
-@_binary
-def select(context: Any, builder: Any, word: Any, rank: Any) -> Any:
+@_compiled_as(_emit_select)
+def select(word: int, rank: int) -> int:
     """Return the place of set bit number `rank` (from 0), which must exist."""
-    triple, processor, features = context.codegen().magic_tuple()
-    if not triple.startswith("x86_64") or "+bmi2" not in features or processor in _MICROCODED_PDEP:
-        return _bisect(builder, word, rank)
-    alone = _call(builder, "llvm.x86.bmi.pdep.64", _WORD, builder.shl(_WORD(1), rank), word)
-    return builder.cttz(alone, ir.IntType(1)(0))
+    return [place for place in range(64) if word >> place & 1][rank]
+
+
+@_compiled_as(partial(_emit_select, may_deposit=False))
+def portable_select(word: int, rank: int) -> int:
+    """Do what `select` does on a processor without a quick bit deposit, so that it is tested."""
+    return select(word, rank)

@@ -1,73 +1,54 @@
-"""What the sampler and the simulator share: seeds, threads, tables of draws, array types."""
+"""Seeds, and the random streams that each one stands for."""
 
 from __future__ import annotations
 
-import math
 import secrets
-from typing import Any
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import SupportsIndex
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pushtasep.algebra.numbers import read_integer
+from pushtasep.arrays import Integers
 from pushtasep.errors import ModelError, excerpt
 
-Words = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Species = NDArray[np.signedinteger[Any]]
-
-SAMPLER, SIMULATOR, FOREST = range(3)  # the families of streams of one seed
-
-_LONGEST_SKIP_TABLE = 4096
+_NEW_SEED_BITS = 53  # R and JavaScript hold numbers as floats, and would round a longer seed
 
 
-def read_seed(seed: object) -> int:
+class Family(IntEnum):
+    """What a stream is for. The values are part of every seed's meaning."""
+
+    SAMPLER = 0
+    SIMULATOR = 1
+    FOREST = 2
+    LAPS = 3
+
+
+def read_seed(seed: SupportsIndex | str | None) -> int:
     """Read a seed, or make one. It fits a signed 64-bit integer, so any file can hold it."""
     if seed is None:
-        return secrets.randbits(63)
+        return secrets.randbits(_NEW_SEED_BITS)
     value = read_integer(seed, "seed", 0)
     if value >= 2**63:
         raise ModelError(f"seed = {excerpt(value)} must be below 2**63: take it modulo 2**63")
     return value
 
 
-def stream_key(seed: int, family: int, purpose: int) -> Words:
-    """Return the key from which `seed_generator` starts a stream for each replica or sample."""
-    sequence = np.random.SeedSequence(seed, spawn_key=(family, purpose))
-    return sequence.generate_state(3, np.uint64).view(np.int64)
+def stream_keys(seed: int, family: Family, purposes: Iterable[int]) -> Integers:
+    """Return a row for each purpose: the key from which `seed_generators` starts its streams."""
+    sequences = (np.random.SeedSequence(seed, spawn_key=(int(family), p)) for p in purposes)
+    return np.array([s.generate_state(3, np.uint64) for s in sequences]).view(np.int64)
 
 
-def species_type(n: int) -> np.dtype[Any]:
-    """Return the smallest signed integer type that holds the species 0..n."""
-    return np.min_scalar_type(-n - 1)
-
-
-def alias_table(weights: Floats) -> Words:
-    """Return the table from which `draw_alias` draws in proportion to `weights`, using them up."""
-    from pushtasep.montecarlo.primitives.random_kernels import fill_alias_table
-
-    table = np.empty(2 * len(weights), np.int64)
-    weights /= weights.mean()
-    fill_alias_table(weights, table, np.empty(len(weights), np.int64))
-    return table
-
-
-def skip_table(log_q: float) -> Words:
-    """Return the table of `draw_skip` for the ratio q; it is empty if q is too near 1."""
-    if log_q * _LONGEST_SKIP_TABLE > -3:
-        return np.empty(0, np.int64)
-    size = min(2 + int(-7 / log_q), _LONGEST_SKIP_TABLE)
-    weights = math.exp(log_q) ** np.arange(size, dtype=np.float64)
-    weights[:-1] *= -math.expm1(log_q)
-    return alias_table(weights)
-
-
-def index_tiers(places: int) -> tuple[Words, int]:
-    """Lay out an index of `index_kernels` for so many places; return its tiers and its nodes."""
-    size = -(-places // 64)
-    layout, nodes = [0, size], size + 2
-    while size > 16:
-        size = -(-size // 16)
-        layout += [nodes, size]
-        nodes += size
-    return np.array([len(layout) // 2, *layout], np.int64), nodes
+def read_indices(indices: Iterable[SupportsIndex], what: str) -> Integers:
+    """Read the numbers of chosen replicas or samples."""
+    if isinstance(indices, range):
+        indices = np.arange(indices.start, indices.stop, indices.step)
+    numbers = np.array(indices, ndmin=1)
+    if numbers.ndim > 1 or (numbers.size and (numbers.dtype.kind not in "iu" or numbers.min() < 0)):
+        raise ModelError(
+            f"the {what} {excerpt(numbers.tolist())} must be whole numbers from 0 on: each "
+            "names a random stream of the seed"
+        )
+    return numbers.astype(np.int64)

@@ -1,124 +1,174 @@
-"""One layer of the multiline queue, for a ratio q <= 1."""
+"""One layer of the multiline queue, for a ratio q <= 1.
 
-from typing import Any
+Every kernel works on rows, one for each sample, with a row of `generators` for each.
+"""
 
-from pushtasep.jit import inline, kernel
-from pushtasep.montecarlo.primitives.bit_kernels import address
-from pushtasep.montecarlo.primitives.index_kernels import count_tiers, holds, seek
-from pushtasep.montecarlo.primitives.random_kernels import draw_skip, draw_uniform, seed_generator
-from pushtasep.stationary.closed_forms.kernels import node_of
+from __future__ import annotations
 
+from typing import NamedTuple
 
-@kernel
-def draw_counts(tree: Any, generator: Any, counts: Any) -> None:
-    """Share the tree's total among the sites, splitting each node's count between its halves."""
-    values, starts, lows = address(tree.values), address(tree.starts), address(tree.lows)
-    counts[0] = tree.total
-    for depth in range(len(tree.sizes) - 1, 0, -1):
-        parents, children = tree.sizes[depth], tree.sizes[depth - 1]
-        above, below = tree.firsts[depth], tree.firsts[depth - 1]
-        if children & 1:
-            counts[children - 1] = counts[parents - 1]
-        for j in range(children // 2 - 1, -1, -1):
-            total, parent = counts[j], node_of(tree.alike, above, parents, j)
-            left = node_of(tree.alike, below, children, 2 * j)
-            right = node_of(tree.alike, below, children, 2 * j + 1)
-            a, b = starts[left] - lows[left], starts[right] - lows[right] + total
-            least = max(lows[left], b - starts[right + 1] + 1)
-            most = min(starts[left + 1] - a - 1, total - lows[right])
-            rest = draw_uniform(generator) * values[starts[parent] - lows[parent] + total]
-            share = least
-            for i in range(least, most):
-                rest -= values[a + i] * values[b - i]
-                share += rest >= 0
-            counts[2 * j], counts[2 * j + 1] = share, total - share
+import numpy as np
+from numpy.typing import NDArray
+
+from pushtasep.arrays import Floats, Integers
+from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.montecarlo.primitives.bit_kernels import (
+    Pointer,
+    Words,
+    address,
+    popcount,
+    row_address,
+)
+from pushtasep.montecarlo.primitives.index_kernels import change_count, seek
+from pushtasep.montecarlo.primitives.random_kernels import draw_skip, draw_uniform
+from pushtasep.stationary.closed_forms.count_tree import CountTree
 
 
-@kernel
-def _choose_slots(
-    generator: Any, counts: Any, length: int, integers: Any, shift: int, free: Any
-) -> None:
-    """Pick each site's slots: the heaviest of u is among c chosen with the chance [c]/[u]."""
-    l = len(integers) - 1
-    for site in range(length):
-        wanted = counts[site] + shift
-        for undecided in range(l, 1, -1):
-            taken = draw_uniform(generator) * integers[undecided] < integers[wanted]
-            place = site * l + undecided - 1
-            free[place >> 6] |= taken << (place & 63)
-            wanted -= taken
-        free[site * l >> 6] |= wanted << (site * l & 63)
+class Slots(NamedTuple):
+    """What all layers know of the ring of slots."""
+
+    length: int
+    capacity: int
+    log_q: float
+    nodes: int  # of an index of the slots
+    tiers: Integers  # of that index
+    integers: Floats  # [0], [1], ..., [l]
+    weaker: Integers  # K_0, ..., K_n, and N
+    skips: Integers  # the table of `draw_skip`
 
 
-@kernel
-def add_layer(
-    rows: Any, first: int, key: Any, label: int, tree: Any, drawn: bool, layer: Any, scratch: Any
-) -> None:
-    """Turn each row of slots into the next one down, which has the new `label` too.
+@lean_kernel
+def draw_counts(tree: CountTree, generators: Integers, counts: NDArray[np.signedinteger]) -> None:
+    """Share the total at the front of each row of `counts` among the leaves of the tree.
 
-    `rows` are the samples from number `first` on. If the sites' counts are already `drawn`,
-    there is one row, and they are in the queue of the scratch space.
+    Going down the tree, each node's count is split between its halves, by inversion.
     """
-    integers, tiers, weaker, skip_table, log_q = layer
-    generator, free, queue, ends = scratch
-    rng, index, order, tree_tiers = (
-        address(generator),
-        address(free),
-        address(queue),
-        address(tiers),
-    )
-    skips, size, slots = address(skip_table), len(skip_table) // 2, rows.shape[1]
-    n = len(weaker) - 2
+    values = address(tree.values)
+    starts = address(tree.starts)
+    lows = address(tree.lows)
+    for row in range(len(counts)):
+        generator = row_address(generators, row)
+        count = row_address(counts, row)
+        depth = len(tree.sizes) - 1
+        while depth:
+            parents = address(tree.sizes)[depth]
+            above = address(tree.firsts)[depth]
+            depth -= 1
+            children = address(tree.sizes)[depth]
+            below = address(tree.firsts)[depth]
+            if children & 1:
+                count[children - 1] = count[parents - 1]
+            j = children >> 1
+            while j:
+                j -= 1
+                total = count[j]
+                if tree.alike:  # a depth stores its first node and its last
+                    parent = above + (0 < j == parents - 1)
+                    left = below
+                    right = below + (2 * j + 2 == children)
+                else:
+                    parent = above + j
+                    left = below + 2 * j
+                    right = left + 1
+                # If the left half takes i, the two have the chances values[a + i], values[b - i].
+                a = starts[left] - lows[left]
+                b = starts[right] - lows[right] + total
+                least = _larger(lows[left], b - starts[right + 1] + 1)
+                most = -_larger(a + 1 - starts[left + 1], lows[right] - total)
+                rest = draw_uniform(generator) * values[starts[parent] - lows[parent] + total]
+                share = least
+                for i in range(least, most):
+                    rest -= values[a + i] * values[b - i]
+                    share += rest >= 0
+                count[2 * j] = share
+                count[2 * j + 1] = total - share
+
+
+@subroutine
+def _larger(a: int, b: int) -> int:
+    return a if a > b else b
+
+
+@lean_kernel
+def add_layer(
+    ring: Slots,
+    label: int,
+    shift: int,
+    generators: Integers,
+    counts: NDArray[np.signedinteger],
+    rows: NDArray[np.int32],
+    queue: NDArray[np.signedinteger],
+    scratch: Integers,
+) -> None:
+    """Turn each of the `rows` of slots into the next one down, which has the new `label` too.
+
+    The new row has counts[j] + `shift` particles at site j. `queue` has room for the upper row's
+    slots in the order of their labels, and `scratch` has one row for an index of the chosen slots
+    that are still free, and one for the end of each label in the queue.
+    """
+    tiers = address(ring.tiers)
+    weaker = address(ring.weaker)
+    order = address(queue)
+    free = row_address(scratch, 0)
+    ends = row_address(scratch, 1)
+    slots = ring.length * ring.capacity
+    n = len(ring.weaker) - 2
     for number in range(len(rows)):
-        row = address(rows[number])
-        seed_generator(rng, address(key), first + number)
-        if not drawn:
-            draw_counts(tree, rng, order)
+        generator = row_address(generators, number)
+        row = row_address(rows, number)
+        for node in range(ring.nodes):
+            free[node] = 0
+        count = row_address(counts, number)
+        for site in range(ring.length):
+            first = site * ring.capacity
+            wanted = count[site] + shift
+            _choose_slots(generator, address(ring.integers), free, first, ring.capacity, wanted)
         for word in range(tiers[2]):
-            index[word] = 0
-        _choose_slots(rng, order, slots // (len(integers) - 1), integers, tree.shift, index)
-        count_tiers(index, tree_tiers, 1)
+            change_count(free, tiers, 1, word, popcount(free[word]))
         for h in range(label, n + 1):
             ends[h] = weaker[h]
         ends[0] = 0
         for slot in range(slots):  # sort the upper row's slots by label, and start the new row
-            h = row[slot]
-            order[ends[h]] = slot
-            ends[h] += 1
-            row[slot] = label * holds(index, 1, 0, slot)
+            order[ends[row[slot]]] = slot
+            ends[row[slot]] += 1
+            row[slot] = label * (free[slot >> 6] >> (slot & 63) & 1)
         vacant = slots - weaker[label]
-        for h in range(n, label, -1):
+        h = n
+        while h > label:
             movers = weaker[h]
-            for i in range(weaker[h], weaker[h + 1]):
+            for i in range(weaker[h], weaker[h + 1]):  # first, those whose own slot is free
                 slot = order[i]
-                stays = holds(index, 1, 0, slot)
-                _take(index, tree_tiers, slot, stays)
+                stays = free[slot >> 6] >> (slot & 63) & 1
+                _take(free, tiers, slot, stays)
                 row[slot] += (h - label) * stays
                 vacant -= stays
                 order[movers] = slot
                 movers += 1 - stays
             for i in range(weaker[h], movers):
-                skip = draw_skip(rng, skips, size, log_q, vacant)
-                slot = seek(index, tree_tiers, 1, 0, order[i], skip)
-                _take(index, tree_tiers, slot, 1)
+                size = len(ring.skips) >> 1
+                skip = draw_skip(generator, address(ring.skips), size, ring.log_q, vacant)
+                slot = seek(free, tiers, 1, order[i], skip, True)
+                _take(free, tiers, slot, 1)
                 row[slot] = h
                 vacant -= 1
+            h -= 1
 
 
-@inline
-def _take(index: Any, tiers: Any, place: int, count: int) -> None:
-    """Remove `count`, which is 0 or 1, members at a place."""
-    index[place >> 6] ^= count << (place & 63)
-    for tier in range(1, tiers[0]):
-        index[tiers[2 * tier + 1] + (place >> (6 + 4 * tier))] -= count
+@subroutine
+def _choose_slots(
+    generator: Words, integers: Pointer[float], free: Words, first: int, size: int, wanted: int
+) -> None:
+    """Pick `wanted` of a site's slots: the heaviest of u is among c with the chance [c]/[u]."""
+    while size > 1:
+        taken = draw_uniform(generator) * integers[size] < integers[wanted]
+        size -= 1
+        free[(first + size) >> 6] |= taken << ((first + size) & 63)
+        wanted -= taken
+    free[first >> 6] |= wanted << (first & 63)
 
 
-@kernel
-def sort_sites(rows: Any, capacity: int) -> None:
-    """Sort each small site, by a network of comparisons without branches."""
-    slots = address(rows)
-    for site in range(0, rows.size, capacity):
-        for last in range(site + 1, site + capacity):
-            for i in range(last, site, -1):
-                a, b = slots[i - 1], slots[i]
-                slots[i - 1], slots[i] = min(a, b), max(a, b)
+@subroutine
+def _take(free: Words, tiers: Words, slot: int, count: int) -> None:
+    """Remove `count`, which is 0 or 1, members at a slot."""
+    free[slot >> 6] ^= count << (slot & 63)
+    change_count(free, tiers, 1, slot >> 6, -count)

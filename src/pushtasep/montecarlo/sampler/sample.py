@@ -3,27 +3,21 @@
 from __future__ import annotations
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pushtasep import progress
-from pushtasep.algebra.numbers import read_integer, read_threads
+from pushtasep.arrays import Integers, SpeciesArray
 from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.starts import species_type
 from pushtasep.limits import require_memory
-from pushtasep.montecarlo.primitives.seeds import (
-    FOREST,
-    SAMPLER,
-    Species,
-    index_tiers,
-    read_seed,
-    skip_table,
-    species_type,
-    stream_key,
-)
+from pushtasep.montecarlo.primitives.draw_tables import index_layout, skip_table
+from pushtasep.montecarlo.primitives.random_kernels import seed_generators
+from pushtasep.montecarlo.primitives.seeds import Family, stream_keys
 from pushtasep.montecarlo.sampler.forest import Forest, stretch_of
+from pushtasep.montecarlo.sampler.kernels import Slots, add_layer, draw_counts
 from pushtasep.stationary.closed_forms.count_tree import (
     CountTree,
     log_ratio,
@@ -31,107 +25,170 @@ from pushtasep.stationary.closed_forms.count_tree import (
     tree_of_sites,
     tuned_coins,
 )
+from pushtasep.threads import thread_pool
 
 _BLOCK_SLOTS = 2**19  # a thread's work between two looks at Ctrl-C
-_NEGLIGIBLE = 1e-26
+_SHARING_SLOTS = 2**24  # samples of so many slots in all share the growing of a forest
+_KEPT_BYTES = 2**27
+_NEGLIGIBLE = 1e-20  # far below the resolution of a uniform draw
 _LARGEST_NETWORK = 12
 
 
-def sample(
-    parameters: Parameters, size: object = 1, seed: object = None, *, threads: object = None
-) -> Species:
-    """Draw independent states from the stationary law, with no burn-in.
+def sample(parameters: Parameters, size: int, seed: int, threads: int) -> SpeciesArray:
+    """Draw the samples 0..size-1 of a seed."""
+    require_room_for_samples(parameters, size, threads)
+    return Sampler(parameters, seed).draw(np.arange(size, dtype=np.int64), threads)
 
-    Parameters
-    ----------
-    parameters
-        A model with numbers for t and x. For t = 0 the law is the limit t -> 0+.
-    size
-        The number of states. State i depends on the seed and on i alone.
-    seed
-        A whole number below 2**63. Default: a new one.
-    threads
-        The most threads to use. It does not affect the result.
 
-    Returns
-    -------
-    numpy.ndarray
-        The species, as (size, L, l) of the smallest signed integer type, each site sorted.
+def require_room_for_samples(parameters: Parameters, size: int, threads: int) -> None:
+    """Refuse samples that do not fit in memory."""
+    parameters.require_numbers("sampling")
+    sector = parameters.sector
+    states = size * (8 + sector.slots * species_type(sector.n).itemsize)
+    needed = states + sampling_bytes(parameters, min(threads, size))
+    require_memory(needed, "the sample", "Draw fewer states at a time." if size > 1 else "")
 
-    Examples
-    --------
-    >>> from pushtasep.lattice.sector import Sector
-    >>> states = sample(Parameters.read(Sector((400, 300, 200), capacity=3), t=0.5), 5, seed=1)
-    >>> states.shape, np.bincount(states[0].ravel()).tolist()
-    ((5, 300, 3), [400, 300, 200])
+
+def sampling_bytes(parameters: Parameters, threads: int) -> int:
+    """Estimate the memory that sampling takes beside its result."""
+    sector = parameters.sector
+    trees = 8 * sector.length if _is_stretched(parameters) else tree_bytes(parameters, _NEGLIGIBLE)
+    return trees + 14 * max(threads, 1) * sector.slots
+
+
+class Sampler:
+    """Draws any of the samples of one seed. Threads may share it.
+
+    The law for t > 1 is the mirror image of the law for 1/t and the mirrored x. With `keep`, the
+    layers' trees stay for further draws, if they are small.
     """
-    sector, (t, x) = parameters.sector, parameters.floats("sampling")
-    count, seed = read_integer(size, "size", 0), read_seed(seed)
-    workers = max(1, min(read_threads(threads), count))
-    kind = species_type(sector.n)
-    needed = count * sector.slots * kind.itemsize + sampling_bytes(parameters, count, workers)
-    require_memory(needed, "the sample", "Draw fewer states at a time." * (count > 1))
-    states = np.zeros((count, sector.length, sector.capacity), kind)
-    labels = [h for h in range(sector.n, 0, -1) if sector.m[h] and count]
-    # The law for t > 1 is the mirror image of the law for 1/t and the mirrored x.
-    view, x = (states[:, ::-1], x[::-1]) if t > 1 else (states, x)
-    log_x, log_q = np.log(x[: len(parameters.given_x or ())]), log_ratio(t)
-    del x
-    integers = np.concatenate([[0], np.cumsum(math.exp(log_q) ** np.arange(sector.capacity))])
-    tiers, nodes = index_tiers(sector.slots)
-    weaker = np.array([*sector.weaker, sector.slots], np.int64)
-    layer = (integers, tiers, weaker, skip_table(log_q), log_q)
-    stretched = _is_stretched(parameters)
-    step = 1 if stretched else max(1, _BLOCK_SLOTS // (sector.slots + sector.n))
-    blocks = range(0, count, step)
 
-    def trees(label: int) -> tuple[CountTree, Forest | None]:
-        coins = tuned_coins(sector, log_q, log_x, sector.slots - sector.weaker[label])
-        if not stretched:
-            return tree_of_sites(coins, log_x, sector.length, _NEGLIGIBLE), None
-        forest = Forest(sector, coins, log_x, _NEGLIGIBLE, keep=count > 1)
-        return forest.top, forest
+    def __init__(self, parameters: Parameters, seed: int, keep: bool = False) -> None:
+        sector = parameters.sector
+        t, x = parameters.given_floats("sampling")
+        log_q = log_ratio(t)
+        layout = index_layout(sector.slots)
+        powers = math.exp(log_q) ** np.arange(sector.capacity)
+        self._sector = sector
+        self._seed = seed
+        self._is_mirrored = t > 1
+        self._x = x[::-1] if t > 1 else x
+        self._is_stretched = _is_stretched(parameters)
+        self._labels = [h for h in range(sector.n, 0, -1) if sector.m[h]]
+        self._count_type = np.promote_types(np.int32, np.min_scalar_type(-sector.slots - 1))
+        self._ring = Slots(
+            length=sector.length,
+            capacity=sector.capacity,
+            log_q=log_q,
+            nodes=layout.nodes,
+            tiers=layout.tiers,
+            integers=np.concatenate([[0], np.cumsum(powers)]),
+            weaker=np.array([*sector.weaker, sector.slots], np.int64),
+            skips=skip_table(log_q),
+        )
+        layer_bytes = sector.slots if self._is_stretched else tree_bytes(parameters, _NEGLIGIBLE)
+        self._keeps = keep and layer_bytes * len(self._labels) <= _KEPT_BYTES
+        self._trees: dict[int, CountTree | Forest] = {}
 
-    def descend(label: int, key: Any, tree: CountTree, forest: Forest | None, first: int) -> int:
-        from pushtasep.montecarlo.sampler.kernels import add_layer, sort_sites
+    def draw(self, indices: Integers, threads: int) -> SpeciesArray:
+        """Return the samples with these numbers, as (sample, site, slot)."""
+        sector = self._sector
+        count = len(indices)
+        states = np.zeros((count, sector.length, sector.capacity), species_type(sector.n))
+        if self._is_stretched:
+            step = min(_SHARING_SLOTS // sector.slots, -(-count // threads))
+        else:
+            step = _BLOCK_SLOTS // (sector.slots + sector.n)
+        rings = states[:, ::-1] if self._is_mirrored else states
+        cuts = range(0, count, max(step, 1))[1:]
+        numbers = np.split(indices, cuts)
+        blocks = np.split(rings, cuts)
+        is_threaded = threads > 1 and len(blocks) > 1
+        pool = thread_pool(threads)
+        try:
+            with progress.task("Sampling", count * len(self._labels)) as report:
+                for label in self._labels if count else []:
+                    descend = partial(self._descend, label, self._tree(label))
+                    if is_threaded:  # an empty block: compile here, where Ctrl-C is heard
+                        descend(indices[:0], rings[:0])
+                    for done in (pool.map if is_threaded else map)(descend, numbers, blocks):
+                        report(done)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return states
 
-        block = view[first : first + step]
-        rows = block.astype(np.int32, order="C").reshape(len(block), sector.slots)
-        sizes = (4, nodes, sector.slots, sector.n + 1)
-        scratch = tuple(np.zeros(words + 16, np.int64) for words in sizes)
-        if forest:
-            forest.draw(stream_key(seed, FOREST, label), first, scratch[2])
-        add_layer(rows, first, key, label, tree, stretched, layer, scratch)
-        if label == labels[-1] and sector.capacity <= _LARGEST_NETWORK:
-            sort_sites(rows, sector.capacity)
-        elif label == labels[-1]:
-            rows.reshape(-1, sector.capacity).sort()
-        block[...] = rows.reshape(block.shape)
-        return len(block)
+    def _tree(self, label: int) -> CountTree | Forest:
+        """Return the law of the sites' counts in the row of a label."""
+        if label in self._trees:
+            return self._trees[label]
+        sector = self._sector
+        log_x = np.log(self._x)
+        coins = tuned_coins(sector, self._ring.log_q, log_x, sector.slots - sector.weaker[label])
+        tree: CountTree | Forest
+        if self._is_stretched:
+            tree = Forest(sector, coins, self._x, _NEGLIGIBLE)
+        else:
+            tree = tree_of_sites(coins, log_x, sector.length, _NEGLIGIBLE)
+        if self._keeps:
+            self._trees[label] = tree
+        return tree
 
-    pool = ThreadPoolExecutor(workers, "pushtasep")
-    try:
-        with progress.task("Sampling", count * len(labels)) as report:
-            for label in labels:
-                job = partial(descend, label, stream_key(seed, SAMPLER, label), *trees(label))
-                threaded = workers > 1 and len(blocks) > 1
-                if threaded:
-                    job(count)  # an empty block: compile here, where Ctrl-C is heard
-                for done in (pool.map if threaded else map)(job, blocks):
-                    report(done)
-                del job
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return states
+    def _descend(
+        self, label: int, tree: CountTree | Forest, indices: Integers, rings: SpeciesArray
+    ) -> int:
+        """Add the layer of a label to some samples; return their number."""
+        generators = self._generators(Family.SAMPLER, label, indices)
+        if isinstance(tree, Forest):
+            drawn = tree.draw(self._generators(Family.FOREST, label, indices), self._count_type)
+            for row in range(max(len(indices), 1)):  # one at a time, to save memory
+                one = slice(row, row + 1)
+                counts = drawn[one].astype(self._count_type)
+                self._add_layer(label, tree.coins.shift, generators[one], counts, rings[one])
+        else:
+            counts = np.empty((len(indices), self._sector.length), self._count_type)
+            counts[:, 0] = tree.total
+            draw_counts(tree, generators, counts)
+            self._add_layer(label, tree.shift, generators, counts, rings)
+        return len(indices)
+
+    def _generators(self, family: Family, label: int, indices: Integers) -> Integers:
+        generators = np.empty((len(indices), 4), np.int64)
+        seed_generators(generators, stream_keys(self._seed, family, [label]), indices)
+        return generators
+
+    def _add_layer(
+        self,
+        label: int,
+        shift: int,
+        generators: Integers,
+        counts: NDArray[np.signedinteger],
+        rings: SpeciesArray,
+    ) -> None:
+        sector = self._sector
+        rows = rings.astype(np.int32, order="C").reshape(len(rings), sector.slots)
+        queue = np.empty(sector.slots, self._count_type)
+        scratch = np.empty((2, max(self._ring.nodes, sector.n + 1) + 16), np.int64)
+        add_layer(self._ring, label, shift, generators, counts, rows, queue, scratch)
+        sites = rows.reshape(rings.shape)
+        rings[...] = (
+            _sorted_sites(sites.astype(rings.dtype)) if label == self._labels[-1] else sites
+        )
+
+
+def _sorted_sites(rings: SpeciesArray) -> SpeciesArray:
+    """Sort each site. A network of comparisons does small ones several times quicker than NumPy."""
+    capacity = rings.shape[-1]
+    if capacity > _LARGEST_NETWORK:
+        return np.sort(rings.astype(np.int32)).astype(rings.dtype)
+    slots = list(np.moveaxis(rings, -1, 0).copy())
+    for last in range(1, capacity):
+        for i in range(last, 0, -1):
+            pair = slots[i - 1 : i + 1]
+            slots[i - 1] = np.minimum(*pair)
+            slots[i] = np.maximum(*pair)
+    return np.stack(slots, axis=-1)
 
 
 def _is_stretched(parameters: Parameters) -> bool:
     sector = parameters.sector
     return not parameters.is_homogeneous and sector.length > stretch_of(sector)
-
-
-def sampling_bytes(parameters: Parameters, count: int, threads: int) -> int:
-    """Estimate the memory that `count` samples take beside the result."""
-    sector, regrown = parameters.sector, count == 1 and _is_stretched(parameters)
-    trees = 16 * sector.length + sector.slots if regrown else tree_bytes(parameters, _NEGLIGIBLE)
-    return trees + 13 * threads * sector.slots

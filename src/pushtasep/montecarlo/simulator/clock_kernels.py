@@ -1,19 +1,33 @@
-"""Time: how many rings fall between two stops, and what is recorded at a stop.
+"""Time: how many events fall between two stops, and what is recorded at a stop.
 
 Time is a fraction of the run. The run is cut into equal pieces, each with a Poisson number of
-rings, which a stop inside a piece splits binomially. Splits have a generator of their own, as
-has each level, so the path does not depend on what is recorded.
+events, which a stop inside a piece splits binomially. Splits have a generator of their own, as has
+each level, so the sequence of events does not depend on what is recorded.
 
-A density sum holds, in whole ticks, the times at which particles left a site less those at
-which they came; adding the present count times the present tick gives the time integral. The
-0s are not followed: they fill what the others leave.
+A density sum holds, in whole ticks, the times at which particles left a site less those at which
+they came; adding the present count times the present tick gives the time integral. The 0s are not
+followed: they fill what the others leave.
 """
 
-import math
-from typing import Any
+from __future__ import annotations
 
-from pushtasep.jit import kernel
-from pushtasep.montecarlo.primitives.bit_kernels import address, advanced, four_words, high_product
+import math
+
+from numpy import int32
+from numpy.typing import NDArray
+
+from pushtasep.arrays import Integers
+from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.montecarlo.primitives.bit_kernels import (
+    Pointer,
+    Words,
+    address,
+    advanced,
+    four_words,
+    high_product,
+    row_address,
+    shift_down,
+)
 from pushtasep.montecarlo.primitives.index_kernels import rank
 from pushtasep.montecarlo.primitives.random_kernels import (
     copy_generator,
@@ -21,190 +35,232 @@ from pushtasep.montecarlo.primitives.random_kernels import (
     draw_binomial,
     draw_poisson,
     draw_word,
+    split_mix,
 )
 from pushtasep.montecarlo.simulator.buffers import (
     BATCH,
-    BATCHES,
     CARRY,
+    EVENTS,
     FRAME,
+    FRAME_COUNTERS,
+    FRAME_LABELS,
+    HIGH,
+    LAPPED,
     LEFT,
+    MOVES,
+    ORIGIN,
+    PARTS,
     PIECE,
     PROBE,
     PROBES,
-    RINGS,
+    SLOT,
+    TURNS,
+    Replicas,
+    Tallies,
 )
-from pushtasep.montecarlo.simulator.listed_kernels import push_listed
-from pushtasep.montecarlo.simulator.packed_kernels import push_packed, read_packed
+from pushtasep.montecarlo.simulator.listed_kernels import add_listed_content, push_listed
+from pushtasep.montecarlo.simulator.packed_kernels import add_packed_content, push_packed
+from pushtasep.montecarlo.simulator.tables import Plan, Rules
 
-_ARCS = 16  # the parts of the ring from which the longest wave is measured
+_PROBES_PER_PART = PROBES // PARTS
+_LOG_OF_LEAST_UNIFORM = -53 * math.log(2)
 
 
-@kernel
+@lean_kernel
 def advance(
-    rules: Any,
-    plan: Any,
-    state: Any,
-    slots: Any,
-    desk: Any,
+    rules: Rules,
+    plan: Plan,
+    state: Replicas,
+    slots: NDArray[int32] | None,
+    masks: Integers | None,
+    trials: Integers | None,
+    work: Integers,
+    frames: Integers,
     first: int,
     last: int,
     budget: int,
-) -> tuple[int, int, float]:
-    """Run the replicas first..last-1 in turn, until `budget` is spent or the desk is full.
+) -> tuple[int, int]:
+    """Run the rows first..last-1 in turn, until `budget` is spent or `frames` is full.
 
-    `slots` is None for packed rings. Return the first unfinished replica, the number of frames
-    on the desk, and the progress made, in runs.
+    `slots` has a row for each listed ring, and `masks` and `trials` are those of `Tables`. Numba
+    compiles nothing for what is None. `work` is scratch space. A row of `frames` gets its
+    labels, its counters and its ring. Return the first unfinished row, and the number of frames.
     """
-    frames, progress, marks = 0, 0.0, plan.marks
-    size, work, ring = rules.length * rules.capacity, address(desk.work), address(desk.ring)
-    stride = rules.species if state.sums.shape[1] else 0
-    for replica in range(first, last):
-        cursor, index = address(state.cursor[replica]), address(state.indexes[replica])
-        clock = address(state.generators[replica])
-        splits, pushes = advanced(clock, 4), advanced(clock, 8)
-        flux = address(state.flux[replica])
-        books = (rules.length, flux, address(state.sums[replica]), stride)
+    species = rules.species
+    scratch = address(work)
+    written = 0
+    for row in range(first, last):
+        cursor = row_address(state.cursor, row)
+        index = row_address(state.indexes, row)
+        counters = row_address(state.counters, row)
+        sums = row_address(state.sums, row)
+        generators = row_address(state.generators, row)
         while True:
-            now = state.clock[replica]
-            next_frame = marks[cursor[FRAME]] if cursor[FRAME] < len(marks) else 2.0
-            next_probe = (cursor[PROBE] + 1) / PROBES if state.probes.shape[1] else 2.0
-            if now >= 1 and min(next_frame, next_probe) > 1:
+            now = address(state.clock)[row]
+            next_frame = address(plan.marks)[cursor[FRAME]]
+            next_probe = (cursor[PROBE] + 1) / PROBES if plan.probe_width else 2.0
+            stop = next_frame if next_frame < next_probe else next_probe
+            if now >= 1 and stop > 1:
                 break
-            if budget <= 0 or (next_frame <= now and frames == len(desk.frames)):
-                return replica, frames, progress
+            if budget <= 0 or (next_frame <= now and written == len(frames)):
+                return row, written
             if next_frame <= now:
-                _read(rules, index, slots, replica, address(desk.frames[frames]))
-                for h in range(2 * rules.species):
-                    desk.flux[frames, h] = flux[h]
-                desk.labels[frames, 0], desk.labels[frames, 1] = replica, cursor[FRAME]
+                frame = row_address(frames, written)
+                frame[0] = row
+                frame[1] = cursor[FRAME]
+                _copy(counters, advanced(frame, FRAME_LABELS), FRAME_COUNTERS * species)
+                ring = advanced(frame, FRAME_LABELS + FRAME_COUNTERS * species)
+                if masks is not None:
+                    _copy(index, ring, plan.ring_words)
+                if slots is not None:
+                    _copy(row_address(slots, row), ring, plan.ring_words)
                 cursor[FRAME] += 1
-                frames += 1
-                budget -= 1 + size // 16
-                continue
-            if next_probe <= now:
-                _probe(rules, index, flux, address(state.probes[replica]), cursor[PROBE])
+                written += 1
+                budget -= 1 + (plan.ring_words >> 2)
+            elif next_probe <= now:
+                probe = advanced(row_address(state.probes, row), cursor[PROBE] * plan.probe_width)
+                _probe(rules, plan, index, counters, probe)
                 cursor[PROBE] += 1
-                if stride and cursor[PROBE] % (PROBES // BATCHES) == 0:
-                    _read(rules, index, slots, replica, ring)
-                    _close_batch(rules, plan, state, replica, ring)
-                    budget -= (size + rules.length * stride) // 8
                 budget -= 8
-                continue
-            end = (cursor[PIECE] + 1) / plan.pieces
-            stop = min(end, next_frame, next_probe)
-            if cursor[LEFT] < 0:
-                cursor[LEFT] = draw_poisson(clock, plan.rings_per_piece)
-            count = cursor[LEFT]
-            if stop < end:
-                count = draw_binomial(splits, count, (stop - now) / (end - now))
-            # Given their number, the rings cut the interval into spacings of equal mean.
-            spacing = (stop - now) * plan.ticks / (count + 1)
-            for done in range(0, count, BATCH):
-                batch = min(BATCH, count - done)
-                ticks = (now * plan.ticks + (done + 1) * spacing, spacing)
-                draw_origins(rules, clock, work, batch)
-                if slots is None:
-                    push_packed(rules, index, pushes, work, batch, books, ticks)
+                if plan.stride and cursor[PROBE] % _PROBES_PER_PART == 0:
+                    _close_part(rules, plan.ticks, state, slots, masks, row)
+                    budget -= rules.length * (rules.capacity + species) >> 3
+            else:
+                end = (cursor[PIECE] + 1) / plan.pieces
+                if cursor[LEFT] < 0:
+                    cursor[LEFT] = draw_poisson(generators, plan.events_per_piece)
+                count = cursor[LEFT]
+                if stop < end:
+                    count = draw_binomial(
+                        advanced(generators, 4), count, (stop - now) / (end - now)
+                    )
+                    cursor[LEFT] -= count
                 else:
-                    listed = address(slots[replica])
-                    push_listed(rules, index, listed, pushes, work, batch, books, ticks)
-            for h in range(rules.species if count else 0):
-                flux[rules.species + h] += flux[h] >> CARRY
-                flux[h] &= (1 << CARRY) - 1
-            cursor[RINGS] += count
-            cursor[LEFT] -= count
-            if stop == end:
-                cursor[PIECE] += 1
-                cursor[LEFT] = -1
-            state.clock[replica] = stop
-            progress += stop - now
-            budget -= 4 + count
-    return last, frames, progress
+                    stop = end
+                    cursor[PIECE] += 1
+                    cursor[LEFT] = -1
+                # Given their number, the events cut the interval into spacings of equal mean.
+                spacing = (stop - now) * plan.ticks / (count + 1)
+                done = 0
+                while done < count:
+                    batch = BATCH if count - done > BATCH else count - done
+                    first_tick = now * plan.ticks + (done + 1) * spacing
+                    tallies = Tallies(counters, sums, plan.stride, first_tick, spacing)
+                    _draw_events(rules, generators, scratch, batch)
+                    pushes = advanced(generators, 8)
+                    if masks is not None:
+                        push_packed(
+                            rules, address(masks), trials, index, pushes, scratch, batch, tallies
+                        )
+                    if slots is not None:
+                        listed = row_address(slots, row)
+                        push_listed(rules, index, listed, pushes, scratch, batch, tallies)
+                    done += batch
+                for h in range(species if count else 0):
+                    counters[HIGH * species + h] += counters[h] >> CARRY
+                    counters[h] &= (1 << CARRY) - 1
+                    if len(plan.log_lap_chances):
+                        key = split_mix(
+                            generators[8 + 4 * (rules.levels if rules.per_word else 1)], h
+                        )
+                        log_chance = address(plan.log_lap_chances)[h]
+                        _add_laps(advanced(counters, h), species, key, log_chance, rules.mirrored)
+                cursor[EVENTS] += count
+                address(state.clock)[row] = stop
+                budget -= 4 + count
+    return last, written
 
 
-@kernel
-def draw_origins(rules: Any, generator: Any, origins: Any, count: int) -> None:
-    """Draw the ringing sites, and after them their active slots."""
-    sites, slots = address(rules.sites), address(rules.slots)
-    length, l, alike = rules.length, rules.capacity, len(rules.sites) == 0
-    local = copy_generator(generator, four_words())
+@subroutine
+def _copy(source: Words, target: Words, count: int) -> None:
     for i in range(count):
-        if alike:
-            origins[i] = high_product(draw_word(local), length)
+        target[i] = source[i]
+
+
+@subroutine
+def _draw_events(rules: Rules, generator: Words, work: Words, count: int) -> None:
+    """Draw the site and the first active slot of each event."""
+    local = four_words()
+    copy_generator(generator, local)
+    for i in range(count):
+        if len(rules.sites):
+            work[ORIGIN + i] = draw_alias(local, address(rules.sites), rules.length)
         else:
-            origins[i] = draw_alias(local, sites, length)
-        if l > 1:
-            origins[BATCH + i] = draw_alias(local, slots, l)
+            work[ORIGIN + i] = high_product(draw_word(local), rules.length)
+        if rules.capacity > 1:
+            work[SLOT + i] = draw_alias(local, address(rules.slots), rules.capacity)
     copy_generator(local, generator)
 
 
-@kernel
-def _read(rules: Any, index: Any, slots: Any, replica: int, ring: Any) -> None:
-    if slots is None:
-        read_packed(rules, index, ring)
-    else:
-        for slot in range(rules.length * rules.capacity):
-            ring[slot] = slots[replica, slot]
+@subroutine
+def _add_laps(counters: Words, species: int, key: int, log_chance: float, mirrored: bool) -> None:
+    """Draw the laps of one species' latest moves; `counters` points at its first counter.
+
+    A move goes once more round the ring with the chance q^K, again and again. For t > 1 it goes
+    anticlockwise, which takes one more turn off its clockwise step. The laps of a move depend on
+    the `key` and on the move's number alone, so they too are the same whatever is recorded.
+    """
+    first = counters[LAPPED * species]
+    last = counters[MOVES * species]
+    laps = 0
+    if log_chance > _LOG_OF_LEAST_UNIFORM:
+        chance = math.exp(log_chance)
+        for move in range(first, last):
+            uniform = (shift_down(split_mix(key, move), 11) + 1) * 2.0**-53
+            if uniform <= chance:
+                laps += int(math.log(uniform) / log_chance)
+    counters[TURNS * species] += first - last - laps if mirrored else laps
+    counters[LAPPED * species] = last
 
 
-@kernel
-def read_rings(rules: Any, indexes: Any, slots: Any, first: int, rings: Any) -> None:
-    """Write out the slots of as many replicas as `rings` has rows."""
-    for row in range(len(rings)):
-        _read(rules, address(indexes[first + row]), slots, first + row, address(rings[row]))
-
-
-@kernel
-def _probe(rules: Any, index: Any, flux: Any, probes: Any, number: int) -> None:
+@subroutine
+def _probe(rules: Rules, plan: Plan, index: Words, counters: Words, probe: Pointer[float]) -> None:
     """Note the flux, and for each level the two components of its longest density wave."""
-    levels, species = len(rules.members), rules.species
-    entry = number * (species + 2 * levels)
+    species = rules.species
+    levels = rules.levels
     for h in range(species):
-        probes[entry + h] = flux[species + h] * 2.0**CARRY + flux[h]
-    per_word, width = (rules.per_word, 64) if rules.per_word else (1, rules.capacity)
-    arcs, waves = min(_ARCS, rules.length), advanced(probes, entry + species)
-    for cut in range(1, arcs):  # summed by parts, so that it needs only the count before a cut
-        site, angle = cut * rules.length // arcs, 2 * math.pi * cut / arcs
-        place = site // per_word * width + site % per_word * rules.capacity
-        cosine, sine = math.cos(angle), math.sin(angle)
-        for level in range(levels):
-            members = rank(index, address(rules.tiers), levels, level, place)
-            waves[level] += cosine * members
-            waves[levels + level] += sine * members
+        probe[h] = counters[HIGH * species + h] * 2.0**CARRY + counters[h]
+        if len(plan.log_lap_chances):
+            probe[species + 2 * levels + h] = counters[TURNS * species + h]
+    for cut in range(len(plan.cuts)):  # summed by parts, so it needs only the count before a cut
+        for k in range(levels):
+            before = rank(advanced(index, k), address(rules.tiers), levels, address(plan.cuts)[cut])
+            probe[species + k] += address(plan.phases)[2 * cut] * before
+            probe[species + levels + k] += address(plan.phases)[2 * cut + 1] * before
 
 
-@kernel
-def add_present(rules: Any, sums: Any, ring: Any, tick: int) -> None:
-    """Turn density sums into time integrals up to `tick`; minus the tick turns them back."""
-    for site in range(rules.length):
-        row = advanced(sums, site * rules.species)
-        for slot in range(site * rules.capacity, (site + 1) * rules.capacity):
-            row[ring[slot]] += tick
-        zeros = rules.capacity * tick
-        for h in range(1, rules.species):
-            zeros -= row[h]
-        row[0] = zeros if tick > 0 else 0
-
-
-@kernel
-def _close_batch(rules: Any, plan: Any, state: Any, replica: int, ring: Any) -> None:
-    """Update the scatter of the batch means of each density, by Welford's recurrence."""
-    sums, before = address(state.sums[replica]), address(state.integrals[replica])
-    scatter, span = address(state.scatter[replica]), plan.ticks // BATCHES
-    earlier = state.cursor[replica, PROBE] // (PROBES // BATCHES) - 1
-    add_present(rules, sums, ring, span * (earlier + 1))
-    for i in range(rules.length * rules.species):
-        if earlier:
-            surprise = (sums[i] - before[i] - before[i] / earlier) / span
-            scatter[i] += surprise * surprise * earlier / (earlier + 1)
-        before[i] = sums[i]
-    add_present(rules, sums, ring, -span * (earlier + 1))
-
-
-@kernel
-def finish_sums(rules: Any, ticks: int, rings: Any, sums: Any, averages: Any) -> None:
-    """Turn density sums into time averages, which may take the same memory."""
-    for row in range(len(rings)):
-        add_present(rules, address(sums[row]), address(rings[row]), ticks)
-        for i in range(rules.length * rules.species):
-            averages[row, i] = sums[row, i] / ticks
+@subroutine
+def _close_part(
+    rules: Rules,
+    ticks: int,
+    state: Replicas,
+    slots: NDArray[int32] | None,
+    masks: Integers | None,
+    row: int,
+) -> None:
+    """Update the scatter of each density's means over the parts, by Welford's recurrence."""
+    sums = row_address(state.sums, row)
+    integrals = row_address(state.integrals, row)
+    scatter = row_address(state.scatter, row)
+    parts = row_address(state.cursor, row)[PROBE] // _PROBES_PER_PART
+    span = ticks // PARTS
+    tick = span * parts
+    earlier = parts - 1
+    for sign in (1, -1):  # turn the sums into integrals, and back
+        if masks is not None:
+            index = row_address(state.indexes, row)
+            add_packed_content(rules, address(masks), index, sums, sign * tick)
+        if slots is not None:
+            add_listed_content(rules, row_address(slots, row), sums, sign * tick)
+        for site in range(rules.length if sign > 0 else 0):
+            zeros = rules.capacity * tick
+            h = rules.species
+            while h:
+                h -= 1
+                i = site * rules.species + h
+                integral = sums[i] if h else zeros
+                zeros -= integral
+                if earlier:
+                    surprise = (integral - integrals[i] - integrals[i] / earlier) / span
+                    scatter[i] += surprise * surprise * earlier / parts
+                integrals[i] = integral

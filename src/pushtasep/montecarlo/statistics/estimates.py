@@ -2,136 +2,159 @@
 
 from __future__ import annotations
 
-import json
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from pushtasep.errors import ModelError
+import numpy as np
 
-if TYPE_CHECKING:
-    import xarray as xr
+from pushtasep.arrays import Booleans, Floats, Integers
+from pushtasep.montecarlo.statistics.standard_errors import (
+    ROUNDING,
+    Estimate,
+    estimate,
+    standard_error,
+)
 
-_MANY_REPLICAS = 8
-_CORRELATION_TIMES = 50  # the shortest run whose batches count as independent
-_FEWEST_RINGS = 1000
+AVERAGES = ("current", "net_current", "density")
+MANY_REPLICAS = 8  # whose spread can be trusted
+
+_CORRELATION_TIMES = 50  # the shortest run whose parts count as independent
+_FEWEST_EVENTS = 1000
 _DISAGREEMENT = 10  # of variances; two honest replicas pass it once in 600 runs at the most
-_NO_VARIANCE = 1e-24  # what rounding leaves of a constant
 
 
-def summarize(run: xr.Dataset) -> xr.Dataset:
-    """Average a run's densities and currents over its replicas, with standard errors.
+@dataclass(frozen=True)
+class Averages:
+    """The time averages of a run's replicas, and all that bears on their errors.
 
-    Eight or more replicas from stationary starts are independent and unbiased however short
-    they are, and their spread gives the errors. Otherwise the errors come from the 32 batch
-    means of a run with ``errors=True``, and the run must last 50 correlation times.
-
-    Parameters
-    ----------
-    run
-        A dataset of `simulate`.
-
-    Returns
-    -------
-    xarray.Dataset
-        ``current(species)``, ``density(site, species)`` if the run has it, and their
-        ``current_error`` and ``density_error``, which are NaN where the run cannot tell.
-        ``too_short`` is true if the errors cannot be trusted, and ``attrs["warning"]`` says why
-        and what to do; it may also hold other advice, and is empty if there is none.
-
-    Examples
-    --------
-    >>> from pushtasep import PushTASEP
-    >>> model = PushTASEP((2, 3, 1), capacity=2, t=0.5, x=(1, 2, 3))
-    >>> summary = summarize(model.simulate(10_000, replicas=8, seed=1))
-    >>> bool(summary.too_short)
-    False
-    >>> bool(abs(summary.current[2] - model.strongest_current()) < 4 * summary.current_error[2])
-    True
+    `arrays` holds "rings", those of AVERAGES that the run has, as (replica, ..., species), and
+    perhaps their errors and "correlation_time". `species` labels the last axis.
     """
-    import numpy as np
-    import xarray as xr
 
-    if not (isinstance(run, xr.Dataset) and _is_whole(run)):
-        raise ModelError(
-            "summarize needs a dataset of `simulate` with its attributes, its variables `current` "
-            "and `rings`, and its dimensions `replica` and `species`: select from the summary"
-        )
-    replicas, stationary = run.sizes["replica"], run.attrs["initial"] == "stationary"
-    by_spread = stationary and replicas >= _MANY_REPLICAS
-    model = json.loads(run.attrs["model"])
-    mobile = run["species"].isin(_mobile_species(model))
-    fault = _fault(run, model, mobile, by_spread)
-    summary = xr.Dataset(attrs={**run.attrs, "replicas": replicas})
-    advice = ["The averages include the relaxation from the initial state."] * (not stationary)
-    for name in ("current", "density"):
-        if name not in run:
-            continue
-        summary[name] = run[name].mean("replica", skipna=False)
-        variance: Any = xr.full_like(summary[name], np.nan)
-        if f"{name}_error" in run and not by_spread:
-            variance = (run[f"{name}_error"] ** 2).mean("replica", skipna=False)
-        if replicas > 1 and (by_spread or fault):
-            variance = np.fmax(variance, run[name].var("replica", ddof=1, skipna=False))
-        unseen = (variance < _NO_VARIANCE * summary[name] ** 2) | (variance == 0)
-        if (unseen := unseen & mobile).any():
-            advice.append(f"Where the {name} never varied, its error is unknown (NaN).")
-        summary[f"{name}_error"] = (variance.where(~unseen) / replicas) ** 0.5
-    summary["too_short"] = bool(fault)
-    return summary.assign_attrs(warning=" ".join([fault, *advice]).strip())
+    arrays: dict[str, Floats]
+    species: Integers
+    m: Sequence[int]
+    capacity: int
+    t: float
+    time: float
+    initial: str
+    boundary: str
 
+    @property
+    def replicas(self) -> int:
+        return len(self.arrays["current"])
 
-def _is_whole(run: xr.Dataset) -> bool:
-    has_record = {"initial", "model", "duration"} <= run.attrs.keys()
-    return has_record and "rings" in run and "current" in run and run["current"].ndim == 2
+    @property
+    def names(self) -> list[str]:
+        return [name for name in AVERAGES if name in self.arrays]
 
+    @property
+    def certain(self) -> Booleans:
+        return certain_species(self.m, self.capacity, self.boundary)[self.species]
 
-def _mobile_species(model: dict[str, Any]) -> list[int]:
-    """List the species that are sure to reach every site in the end."""
-    present = [h for h, count in enumerate(model["m"]) if count]
-    can_move = len(present) > 1 and sum(model["m"]) > model["capacity"] and Fraction(model["t"])
-    return present if can_move else []
+    @property
+    def needs_no_mixing(self) -> bool:
+        """Whether each replica is unbiased however short, so that their spread is the error."""
+        is_unbiased = self.initial == "stationary" or self.boundary == "open"
+        return is_unbiased and self.replicas >= MANY_REPLICAS
+
+    def own_variance(self, name: str) -> Floats | None:
+        """Return the variance that the replicas claim for themselves, if they do."""
+        if f"{name}_error" not in self.arrays or self.boundary == "open":
+            return None
+        variance: Floats = np.square(np.nan_to_num(self.arrays[f"{name}_error"])).mean(axis=0)
+        return variance
 
 
-def _replicas_disagree(run: xr.Dataset) -> bool:
-    """Say whether the replicas differ by far more than their own errors allow."""
-    return run.sizes["replica"] > 1 and any(
-        run[name].var("replica", ddof=1).sum()
-        > _DISAGREEMENT * (run[f"{name}_error"] ** 2).mean("replica").sum() + _NO_VARIANCE
-        for name in ("current", "density")
-        if name in run and f"{name}_error" in run
-    )
+class Summary(NamedTuple):
+    """The estimates by name, whether their errors cannot be trusted, and any advice."""
+
+    estimates: dict[str, Estimate]
+    too_short: bool
+    warning: str
 
 
-def _fault(run: xr.Dataset, model: dict[str, Any], mobile: xr.DataArray, by_spread: bool) -> str:
+def certain_species(m: Sequence[int], capacity: int, boundary: str) -> Booleans:
+    """Say for each species whether nothing can change its density or its clockwise current."""
+    is_one_site = sum(m) == capacity and boundary == "periodic"
+    if is_one_site or not any(m[1:]):
+        return np.ones(len(m), bool)
+    return np.array([count == 0 for count in m])
+
+
+def summary_of(run: Averages) -> Summary:
+    """Average over the replicas; `summaries.summarize` says where the errors come from."""
+    fault = _fault(run)
+    advice = [fault] if fault else []
+    if run.initial != "stationary" and run.boundary == "periodic":
+        advice.append("The averages include the relaxation from the initial state.")
+    estimates = {}
+    for name in run.names:
+        mean, error = estimate(run.arrays[name], certain=run.certain)
+        variance = run.own_variance(name)
+        if variance is not None and not run.needs_no_mixing:
+            own_error = standard_error(mean, variance, run.replicas, run.certain)
+            error = np.fmax(own_error, error) if fault else own_error
+        is_measured = run.time > 0 and (run.replicas > 1 or variance is not None)
+        if is_measured and np.isnan(error).any():
+            words = name.replace("_", " ")
+            advice.append(f"Where the {words} never varied, its error is unknown (NaN).")
+        estimates[name] = Estimate(mean, error)
+    return Summary(estimates, bool(fault), " ".join(advice))
+
+
+def _fault(run: Averages) -> str:
     """Say why the errors cannot be trusted, if they cannot."""
-    rings, time = int(run["rings"].sum()), run.attrs["duration"]
-    remedy = f"use {_MANY_REPLICAS} or more replicas from the stationary start"
-    if rings < _FEWEST_RINGS:
-        return f"The run is too short for error bars: it had only {rings} rings. Run for longer."
-    if (still := run["species"][mobile & (run["current"].sum("replica") == 0)]).size:
+    events = int(run.arrays["rings"].sum())
+    remedy = f"use {MANY_REPLICAS} or more replicas from the stationary start"
+    if events < _FEWEST_EVENTS:
+        return f"The run is too short for error bars: it had only {events} events. Run for longer."
+    still = run.species[~run.certain & (run.arrays["current"].sum(axis=0) == 0)]
+    if len(still) and run.t:  # at t = 0 a species may be stuck for good
         return (
-            f"The run is too short for error bars: species {int(still[0])} never moved. Run for "
-            "longer."
+            f"The run is too short for error bars: species {still[0]} never moved. Run for longer."
         )
-    if by_spread:
+    if run.needs_no_mixing:
         return ""
-    if not Fraction(model["t"]) and model["capacity"] > 1 and sum(map(bool, model["m"])) > 2:
+    if run.boundary == "open":
+        return (
+            "A run with an open end never settles, so its errors come from the spread of its "
+            f"replicas: use {MANY_REPLICAS} or more."
+        )
+    if not run.t and run.capacity > 1 and np.count_nonzero(run.m) > 2:
         return (
             "At t = 0 a run may stay in one of several closed classes, so that any run is too "
             f"short: {remedy}."
         )
-    if _replicas_disagree(run):
+    if any(_replicas_disagree(run, name) for name in ("current", "density") if name in run.names):
         return (
             "The run is too short: its replicas disagree by more than their own errors. Run for "
             f"longer, or {remedy}."
         )
-    if "correlation_time" not in run:
+    if "correlation_time" not in run.arrays:
         return f"The run does not show whether it is too short: give errors=True, or {remedy}."
-    needed = _CORRELATION_TIMES * float(run["correlation_time"].mean())
-    if time >= needed:
+    needed = _CORRELATION_TIMES * float(run.arrays["correlation_time"].mean())
+    if run.time >= needed:
         return ""
     return (
-        f"The run is too short for its error bars, which may be too small: it lasted {time:g} and "
-        f"needs at least {needed:.2g}, {_CORRELATION_TIMES} correlation times. Run for longer, "
-        f"or {remedy}."
+        f"The run is too short for its error bars, which may be too small: it lasted {run.time:g} "
+        f"and needs at least {needed:.2g}, {_CORRELATION_TIMES} correlation times. Run for "
+        f"longer, or {remedy}."
     )
+
+
+def _replicas_disagree(run: Averages, name: str) -> bool:
+    """Say whether the replicas differ by far more than their own errors allow."""
+    claimed = run.own_variance(name)
+    if claimed is None or run.replicas == 1:
+        return False
+    spread = run.arrays[name].var(axis=0, ddof=1)
+    return bool(spread.sum() > _DISAGREEMENT * claimed.sum() + ROUNDING)
+
+
+def summarize(run):  # type: ignore[no-untyped-def]
+    """The old place of `summaries.summarize`, until its importers have moved."""
+    from importlib import import_module
+
+    return import_module("pushtasep.montecarlo.statistics.summaries").summarize(run)

@@ -31,12 +31,12 @@ def standard_error(
 ) -> Floats:
     """Return the error of the `mean` of `count` values with this unbiased `variance`.
 
-    It is 0 where `certain`, and else NaN where the values never varied or `variance` is NaN.
+    Where the values never varied or `variance` is NaN, it is 0 if `certain`, and else NaN.
     """
     variance = np.asarray(variance, np.float64)
     varied = variance > ROUNDING * np.square(mean, dtype=np.float64)
     error = np.sqrt(np.where(varied, variance, np.nan) / count)
-    return np.where(np.logical_and(certain, np.isfinite(mean)), 0.0, error)
+    return np.where(np.asarray(certain) & ~varied & np.isfinite(mean), 0.0, error)
 
 
 def estimate(values: ArrayLike, axis: int = 0, certain: ArrayLike = False) -> Estimate:

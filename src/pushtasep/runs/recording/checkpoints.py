@@ -7,22 +7,28 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.files.archives import Arrays, read_archive, write_archive
+from pushtasep.files.atomic import companion
 from pushtasep.files.versions import damaged
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
+from pushtasep.montecarlo.datasets import ALGORITHM
 from pushtasep.montecarlo.simulator.driver import Run
-from pushtasep.montecarlo.simulator.request import ALGORITHM, Request
+from pushtasep.montecarlo.simulator.request import Request
 from pushtasep.montecarlo.simulator.sinks import MemorySink
 from pushtasep.reading.text_files import PathLike, shown
 from pushtasep.runs.recording.frames import FrameFile
 
+_FRAME_ARRAYS = {"state": "frame_states", "flux": "frame_flux", "net_flux": "frame_net_flux"}
+_STARTS_OF_FORMAT_1 = ("stationary", "packed", "given")
+
 
 def frames_path(checkpoint: PathLike) -> Path:
     """Return where a long recording's frames lie, beside its checkpoint."""
-    return Path(checkpoint).with_name(Path(checkpoint).name + ".frames")
+    return companion(checkpoint, ".frames")
 
 
 def write_checkpoint(path: PathLike, run: Run, sink: MemorySink | FrameFile) -> None:
@@ -31,10 +37,12 @@ def write_checkpoint(path: PathLike, run: Run, sink: MemorySink | FrameFile) -> 
         sink.flush()  # first, so that no checkpoint counts on frames that a crash could lose
         frames: Arrays = {"frame_checksums": sink.checksums}
     else:
-        frames = {"frame_states": sink.states, "frame_flux": sink.flux}
-    facts, arrays = _described(run.request)
-    header = {"result": "checkpoint", **facts, "fraction_done": run.fraction_done}
-    write_archive(path, header, {**arrays, **frames, **run.snapshot()})
+        frames = {_FRAME_ARRAYS[name]: array for name, array in sink.frames.recorded().items()}
+    request = run.request
+    header = {"result": "checkpoint", **_facts(request), "fraction_done": run.fraction_done}
+    if request.net or request.boundary == "open" or request.start_name not in _STARTS_OF_FORMAT_1:
+        header["format_version"] = 2  # a reader of format 1 would resume it as another run
+    write_archive(path, header, {**_arrays(request), **frames, **run.replicas.snapshot()})
 
 
 @dataclasses.dataclass(frozen=True)
@@ -67,24 +75,32 @@ class Checkpoint:
                 header["seed"],
                 density=header["density"],
                 errors=header["errors"],
+                net=header.get("net", False),
+                boundary=header.get("boundary", "periodic"),
             )
         except (KeyError, ModelError) as error:
             raise damaged(self.path, error) from None
 
     def resumed(self, request: Request, has_seed: bool) -> Request:
         """Refuse another request, naming what differs; one without a seed takes the saved one."""
+        if self.header.get("algorithm") != ALGORITHM:
+            raise ModelError(
+                f"the checkpoint {shown(self.path)} drew its random numbers by algorithm "
+                f"{excerpt(self.header.get('algorithm'))}, and this version has {ALGORITHM}: "
+                f"resume it with pushtasep {excerpt(self.header['pushtasep_version'])}"
+            )
         saved = self.request()
         request = request if has_seed else dataclasses.replace(request, seed=saved.seed)
-        (facts, arrays), (saved_facts, saved_arrays) = _described(request), _described(saved)
-        saved_facts["algorithm"] = self.header.get("algorithm")
+        saved_facts = _facts(saved)
+        saved_arrays = _arrays(saved)
         differences = [
             f"{name} is {excerpt(saved_facts[name])} there and {excerpt(value)} here"
-            for name, value in facts.items()
+            for name, value in _facts(request).items()
             if value != saved_facts[name]
         ]
         differences += [
             _array_difference(name, saved_arrays[name], array)
-            for name, array in arrays.items()
+            for name, array in _arrays(request).items()
             if name in saved_arrays and not np.array_equal(array, saved_arrays[name])
         ]
         if differences:
@@ -98,8 +114,8 @@ class Checkpoint:
         """Give a new sink the frames recorded so far."""
         try:
             if isinstance(sink, MemorySink):
-                sink.states[...] = self.arrays["frame_states"]
-                sink.flux[...] = self.arrays["frame_flux"]
+                for name, array in sink.frames.recorded().items():
+                    array[...] = self.arrays[_FRAME_ARRAYS[name]]
             elif not sink.resume(run.frames_written.tolist(), self.arrays["frame_checksums"]):
                 raise damaged(
                     frames_path(self.path), "it lacks frames that its checkpoint counts on"
@@ -108,27 +124,35 @@ class Checkpoint:
             raise damaged(self.path, error) from None
 
 
-def _described(request: Request) -> tuple[dict[str, Any], Arrays]:
-    """Return all that decides the result. The simulator sees t and x as floats."""
-    parameters, is_named = request.parameters, isinstance(request.initial, str)
-    t, x = parameters.floats("a simulation")
-    facts = {
-        "m": list(parameters.sector.m),
-        "capacity": parameters.sector.capacity,
+def _facts(request: Request) -> dict[str, object]:
+    """Return all that decides the result, but for `_arrays`. The simulator sees t as a float."""
+    sector = request.parameters.sector
+    t, _ = request.parameters.given_floats("a simulation")
+    return {
+        "m": list(sector.m),
+        "capacity": sector.capacity,
         "t": t,
         "time": request.time,
-        "initial": request.initial if is_named else "given",
+        "initial": request.start_name,
         "replicas": request.replicas,
         "seed": request.seed,
         "density": request.density,
         "errors": request.errors,
+        "net": request.net,
+        "boundary": request.boundary,
         "algorithm": ALGORITHM,
     }
-    arrays = {"x": x[: len(parameters.given_x or ())], "times": request.times}
-    return facts, arrays if is_named else {**arrays, "initial_state": np.asarray(request.initial)}
 
 
-def _array_difference(name: str, there: Any, here: Any) -> str:
+def _arrays(request: Request) -> Arrays:
+    _, x = request.parameters.given_floats("a simulation")
+    arrays: Arrays = {"x": x, "times": request.times}
+    if not isinstance(request.initial, str):
+        arrays["initial_state"] = request.initial
+    return arrays
+
+
+def _array_difference(name: str, there: NDArray[np.generic], here: NDArray[np.generic]) -> str:
     if there.shape != here.shape:
         return f"{name} has {there.size} values there and {here.size} here"
     i = np.flatnonzero(there.ravel() != here.ravel())[0]

@@ -1,19 +1,10 @@
-"""What one replica's probes say about its own errors."""
+"""How long a replica remembers its state, judged from its probes."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from pushtasep.montecarlo.primitives.seeds import Floats
-from pushtasep.montecarlo.simulator.buffers import BATCHES, PROBES
-
-
-def flux_error(flux: Floats) -> Floats:
-    """Return the batch-means error of the last flux, given as (replica, probe, species)."""
-    every = PROBES // BATCHES
-    batches = np.diff(flux[:, every - 1 :: every], axis=1, prepend=0)
-    errors: Floats = batches.std(axis=1, ddof=1) * np.sqrt(BATCHES)
-    return errors
+from pushtasep.arrays import Floats
 
 
 def correlation_time(flux: Floats, waves: Floats) -> Floats:
