@@ -50,7 +50,8 @@ def test_the_summary_averages_over_replicas_and_then_realisations(swept, cli):
     assert float(row["error of simulated_current[1]"]) == pytest.approx(error)
 
 
-def test_a_part_is_chosen_along_any_axis_and_replayed(swept, cli):
+def test_a_part_is_chosen_along_any_axis_and_replayed(swept, cli, monkeypatch):
+    monkeypatch.setattr(executors, "_Processes", lambda count: executors._ThisProcess())
     at = "--at realisation=2 --at length=50 --at replica=1"
     assert "error of" not in cli(f"show {at}", swept[0]).out
     assert cli(f"show --replay {at}", swept[0]).status == 0

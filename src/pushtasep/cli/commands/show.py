@@ -174,13 +174,14 @@ def _print_line(line: str) -> None:
 
 
 def _replay(dataset: "xr.Dataset") -> None:
-    from pushtasep.runs.replays import differences, replay
+    from pushtasep.runs.replays import UnmatchedReplayError, differences, replay
 
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        replay(dataset, output=Path(folder, "again.nc")) as again,
-    ):
-        changed = differences(dataset, again)
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            with replay(dataset, output=Path(folder, "again.nc")) as again:
+                changed = differences(dataset, again)
+        except UnmatchedReplayError:
+            changed = ["the states"]
     if changed:
         say(f"The replay differs from the file in {', '.join(changed)}.")
         raise Exit(1)
