@@ -15,6 +15,7 @@ from pushtasep.model import parameters_of
 from pushtasep.montecarlo.datasets import ALGORITHM, labelled
 from pushtasep.montecarlo.simulator.request import Request
 from pushtasep.reading.text_files import PathLike
+from pushtasep.runs.measurements.ensemble import replay_ensemble
 from pushtasep.runs.recording.record import carry_out
 from pushtasep.runs.results import result_name, whole_record
 from pushtasep.runs.samples import chosen_samples
@@ -46,16 +47,18 @@ def replay(
     force: bool = False,
     threads: int | None = None,
 ) -> xr.Dataset:
-    """Compute a simulation, samples, an ensemble or a sweep again, from its dataset alone.
+    """Compute a dataset again, from its own record alone.
 
-    A selection, made with ``sel`` or ``isel``, gives that selection, and costs only its own
-    replicas, samples and points. The recorded times of a simulation are part of its random path,
-    so all must be kept if there are over 256 of them, unevenly spaced.
+    A selection, made with ``sel`` or ``isel``, gives that selection. It costs only its own
+    replicas, samples and points, except that an ensemble is run whole. The recorded times of a
+    simulation are part of its random path, so all must be kept if there are over 256 of them,
+    unevenly spaced.
 
     Parameters
     ----------
     run
-        A dataset, or its file.
+        A dataset of `simulate`, `sample_dataset`, `sweep`, `measure.ensemble` or
+        `hydrodynamics`, or its file.
     output
         A netCDF file for the result.
     force
@@ -89,8 +92,6 @@ def replay(
     name = result_name(dataset)
     if output is not None:
         require_writable(output, force)
-    if name == "measure":
-        raise ModelError(f"a dataset of `{name}` cannot be replayed: compute it again")
     if name != "hydrodynamics":
         _require_algorithm(dataset)
     if name == "simulate":
@@ -103,6 +104,8 @@ def replay(
         fresh = carry_out(request, None, False, threads)
     elif name == "sample":
         fresh = _samples_again(dataset, threads)
+    elif name == "measure":
+        fresh = replay_ensemble(dataset, threads)
     elif name == "hydrodynamics":
         fresh = _limit_again(dataset)
     else:

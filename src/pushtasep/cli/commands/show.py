@@ -88,8 +88,8 @@ class _BriefOutput(OutputOptions):
 def _selected(dataset: "xr.Dataset", at: list[str] | None, summary: bool) -> "xr.Dataset":
     from pushtasep.runs.sweeps.points import select_at
 
-    if (at or summary) and "study" not in dataset.attrs:
-        raise ModelError("--at and --summary are for sweeps, and this file holds none")
+    if summary and result_name(dataset) != "sweep":
+        raise ModelError("--summary is for a sweep, and this file holds none")
     return select_at(dataset, at or [])
 
 
