@@ -14,7 +14,6 @@ from pushtasep.algebra.kinds import (
     convert,
     kind_of,
     lift,
-    quick,
     wide_floats,
 )
 from pushtasep.algebra.rational_function import symbol
@@ -39,7 +38,7 @@ def evaluate_exactly(
         exact = evaluate_exactly(formula, as_fraction(t), list(map(as_fraction, others)), pole)
         return list(map(as_decimal, exact))
     try:
-        return formula(quick(t), list(map(quick, others)))
+        return formula(t, list(others))
     except ZeroDivisionError:
         if kind is Kind.MODULAR:
             raise

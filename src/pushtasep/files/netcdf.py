@@ -53,10 +53,6 @@ class Frames(Protocol):
         """A field for each variable."""
 
     @property
-    def dimensions(self) -> Mapping[str, tuple[str, ...]]:
-        """All the dimensions of each variable."""
-
-    @property
     def size(self) -> int:
         """The bytes of all records."""
 
@@ -216,7 +212,11 @@ def _is_numeric_array(variable: xr.Variable) -> bool:
 
 def _copy_frames(frames: Frames, file: h5netcdf.File) -> None:
     variables = {}
-    for name, dimensions in frames.dimensions.items():
+    layouts = getattr(frames, "dimensions", None) or {
+        "state": ("replica", "time", "site", "slot"),
+        "flux": ("replica", "time", "species"),
+    }
+    for name, dimensions in layouts.items():
         field = frames.record[name]
         rows = min(file.dimensions[dimensions[1]].size, frames.block)
         options = {"chunks": (1, rows, *field.shape), "fletcher32": True} if rows else {}

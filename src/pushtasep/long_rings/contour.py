@@ -26,7 +26,7 @@ from scipy.optimize import minimize_scalar
 from scipy.sparse.linalg import LinearOperator, gmres
 from scipy.special import log1p
 
-from pushtasep.arrays import Complexes
+from pushtasep.arrays import Complexes, Floats
 from pushtasep.limits import require_memory
 from pushtasep.long_rings.arcs import Arc
 from pushtasep.long_rings.continuation import LostSolutionError
@@ -261,7 +261,7 @@ def _newton(solution: Solution) -> Solution:
     raise LostSolutionError("Newton's method did not converge")
 
 
-def _newton_step(solution: Solution, units: np.ndarray) -> tuple[Complexes, Complexes]:
+def _newton_step(solution: Solution, units: Floats) -> tuple[Complexes, Complexes]:
     """Return the changes of the unknowns and of g. That of g is eliminated first."""
     arc, g, free = solution.arc, solution.g, solution.ansatz.free
     w, slopes = softplus(g), logistic(g)
@@ -305,9 +305,12 @@ def _equations(solution: Solution, w: Complexes) -> _Equations:
     if links:
         places = solution.chain.places[:links]
         above = places + level.decay
-        weights = -sum(arc.rising_part_at(p - solution.radius) for p in (places, above))
+        weights = -arc.rising_part_at(places - solution.radius)
+        weights -= arc.rising_part_at(above - solution.radius)
         is_close = ansatz.turns and abs(places[0].imag) > 2
-        bethe = bethe_defects(level.unthinned if is_close else level, solution.chain, solution.twist)
+        bethe = bethe_defects(
+            level.unthinned if is_close else level, solution.chain, solution.twist
+        )
         bethe = bethe[:links] + weights @ w
         if ansatz.has_pair:
             bethe -= _pair_scattering(solution, places) + _pair_scattering(solution, above)
@@ -362,7 +365,7 @@ def _source(solution: Solution) -> Complexes:
 
 
 def _log_chain(solution: Solution, places: Complexes) -> Complexes:
-    """Return the logarithm of the product of (y - z/t)(1 - z/y) over the chain, but for the pair."""
+    """Return the logarithm of the product of (y - z/t)(1 - z/y) over the chain without u."""
     ansatz = solution.ansatz
     ratios = solution.chain.places[: ansatz.roots - ansatz.has_pair] - places[:, None]
     terms = np.log(-np.expm1(ratios)) + np.log(-np.expm1(ratios + ansatz.level.decay))

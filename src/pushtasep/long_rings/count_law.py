@@ -12,8 +12,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from fractions import Fraction
 
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq
 
 from pushtasep.long_rings.slots import Slots
 
@@ -27,9 +28,14 @@ def working_bits(bits: int) -> Iterator[None]:
         yield
 
 
-def midpoint(ball: arb) -> Decimal:
+def ball(value: Fraction) -> arb:
+    """Return a fraction at the working precision."""
+    return arb(fmpq(value.numerator, value.denominator))
+
+
+def midpoint(value: arb) -> Decimal:
     """Return the middle of a ball as a working scalar. Call it inside `wide_floats`."""
-    mantissa, exponent = ball.mid().man_exp()
+    mantissa, exponent = value.mid().man_exp()
     return int(mantissa) * Decimal(2) ** int(exponent)
 
 
@@ -87,7 +93,8 @@ class CountLaw:
         """Yield the mean of y^(k - heads) along the upper half of the grid, while it matters."""
         depth = self.bits * math.log(2)
         sure = arb(self.particles)  # k less the coins that are more likely heads than tails
-        rare_heads, rare_tails = [], []
+        rare_heads: list[tuple[arb, acb]] = []  # each has a chance and a count
+        rare_tails: list[tuple[arb, acb]] = []
         for log_weight, count in zip(*self._slots[:2], strict=True):
             log_odds = arb(float(log_weight)) + self._log_fugacity
             if log_odds > 0:

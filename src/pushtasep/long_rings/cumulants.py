@@ -14,10 +14,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz
+from flint import arb_poly, fmpq, fmpq_poly, fmpz
 
 from pushtasep import progress
 from pushtasep.algebra.kinds import Kind, Scalar, Values, as_fraction, lift, wide_floats
@@ -29,7 +28,7 @@ from pushtasep.lattice.parameters import Parameters
 from pushtasep.limits import require_seconds
 from pushtasep.long_rings import cost
 from pushtasep.long_rings.currents import exported
-from pushtasep.long_rings.levels import moving_part, read_level, require_direction
+from pushtasep.long_rings.levels import Counted, moving_part, read_counted, require_direction
 
 _WHAT = "the net cumulants"
 _WANTED_BITS = 45
@@ -56,21 +55,30 @@ class _Term(NamedTuple):
     p: Coefficients
 
 
-@wide_floats
 def level_cumulants(parameters: Parameters, level: object, order: object) -> Values:
     """Return the first `order` cumulants of a level's net flux across a bond, per unit time."""
-    h = read_level(parameters.sector, level)
+    return net_cumulants(parameters, read_counted(parameters.sector, level, None), order)
+
+
+@wide_floats
+def net_cumulants(parameters: Parameters, counted: Counted, order: object) -> Values:
+    """Return the same for a level or a species."""
     count = read_integer(order, "order", 1)
     require_direction(parameters, "net flux", "use `flux_scgf` or `diffusion_constant`")
     require_seconds(1e-6 * min(count, 10**9) ** 3, _WHAT, "Ask for a lower order.")
-    moving = moving_part(parameters, h)
-    if moving is None:
+    if not counted.is_level:
+        from pushtasep.relaxation.net_flux import species_net_cumulants
+
+        return species_net_cumulants(parameters, counted.first, count)
+    moving = moving_part(parameters, counted.first)
+    if moving is None or counted.is_empty:
         cumulants = lift([parameters.t * 0]) * count
     elif parameters.kind is Kind.FLOAT:
         cumulants = _in_balls(moving, count)
     else:
         cumulants = _exactly(moving, count)
-    return exported(parameters, cumulants, "net cumulant", "order")
+    signed = (counted.sign**n * value for n, value in enumerate(cumulants, 1))
+    return exported(parameters, signed, "net cumulant", "order")
 
 
 def _exactly(parameters: Parameters, order: int) -> Coefficients:
@@ -94,7 +102,7 @@ def _exactly(parameters: Parameters, order: int) -> Coefficients:
 
 def _in_balls(parameters: Parameters, order: int) -> Coefficients:
     """Raise the precision until the balls show that the cancellations have left enough bits."""
-    from pushtasep.long_rings.count_law import CountLaw, midpoint, tail_length, working_bits
+    from pushtasep.long_rings.count_law import CountLaw, ball, midpoint, tail_length, working_bits
     from pushtasep.long_rings.slots import slot_weights
 
     sector, slots = parameters.sector, slot_weights(parameters, _WHAT)
@@ -112,21 +120,17 @@ def _in_balls(parameters: Parameters, order: int) -> Coefficients:
             lengths = min(particles, reach) + 1, min(holes, reach) + 1
             cost.require_ball_series(sum(lengths), order, bits, _WHAT)
             upper, lower = map(_padded, law.coefficients(), lengths)
-            relation = _Relation(_ball(mirrored), upper, lower, _product_by(arb_poly))
+            relation = _Relation(ball(mirrored), upper, lower, _product_by(arb_poly))
             unscaled = _cumulants(relation, sector.capacity, holes, order)
             balls = [law.fugacity * value for value in unscaled]
-        reached = min(ball.rel_accuracy_bits() for ball in balls)
+        reached = min(value.rel_accuracy_bits() for value in balls)
         if reached >= _WANTED_BITS:
-            return [direction**n * midpoint(ball) for n, ball in enumerate(balls, 1)]
+            return [direction**n * midpoint(value) for n, value in enumerate(balls, 1)]
         bits *= 2
     raise ConvergenceError(
         f"{_WHAT} cancel so heavily that one has {max(0, int(reached * math.log10(2)))} right "
         f"digits: ask for an order below {order}, or give t and x as exact fractions"
     )
-
-
-def _ball(value: Fraction) -> arb:
-    return arb(fmpq(value.numerator, value.denominator))
 
 
 def _cumulants(relation: _Relation, capacity: int, holes: int, order: int) -> Coefficients:

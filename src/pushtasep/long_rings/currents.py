@@ -18,7 +18,8 @@ from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.long_rings.cost import require_powers
 from pushtasep.long_rings.levels import require_direction
-from pushtasep.stationary.closed_forms.partition import require_totals, row_total
+from pushtasep.stationary.closed_forms.cost import require_totals
+from pushtasep.stationary.closed_forms.rows import row_total
 
 _MOST_PLAIN_SLOTS = 200  # in floats; longer rings go to `CountLaw`
 _RATIO_BITS = 110  # a species' current is a difference, which can lose 2 log2(N) of them

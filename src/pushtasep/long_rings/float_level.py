@@ -35,7 +35,8 @@ def logistic(z: ArrayLike) -> Complexes:
     """Return 1/(1 + exp(-z)), the derivative of `softplus`."""
     z = np.asarray(z, complex)
     small = np.exp(np.where(z.real > 0, -z, z))
-    return np.where(z.real > 0, 1, small) / (1 + small)
+    values: Complexes = np.where(z.real > 0, 1, small) / (1 + small)
+    return values
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ class FloatLevel:
             terms[is_near] = log1p(logistic(rare) * np.expm1(shifts[is_near]))
             terms[~is_near] = softplus(rare + shifts[~is_near]) - softplus(rare)
             values[first : first + step] += terms @ self.slots.counts
-        return values.reshape(places.shape)
+        return np.asarray(values, complex).reshape(places.shape)
 
     def slope(self, places: ArrayLike) -> Complexes:
         """Return the derivative of `log_f`."""
@@ -141,8 +142,17 @@ class FloatLevel:
         rises: Complexes = sure * self.decay + terms @ self.slots.counts
         return rises
 
+    def least_eigenvalue(self) -> float:
+        """Return the largest eigenvalue as s -> -infinity, where the roots are the k largest -Y."""
+        slots = self.unthinned.slots
+        counts = np.diff(np.minimum(slots.counts[::-1].cumsum(), self.particles), prepend=0)
+        taken = counts > 0
+        inverses = np.exp(-slots.log_weights[::-1][taken] - self.log_fugacity)
+        root_sum = math.expm1(-self.decay) * (inverses @ counts[taken])
+        return self.eigenvalue(root_sum, -math.inf).real
+
     def eigenvalue(self, root_sum: complex, twist: float) -> complex:
-        """Return the eigenvalue at s = `twist` whose roots v have (1 - t) sum 1/(phi v) as given."""
+        """Return the eigenvalue at s = `twist`, from (1 - t) times the sum of 1/(phi root)."""
         decay, holes = self.decay, self.holes
         laps = math.expm1(twist - (holes + 1) * decay) / math.expm1(twist - holes * decay)
         stack = (self.capacity - 1) * decay if self.capacity > 1 else 0.0

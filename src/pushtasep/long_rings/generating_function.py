@@ -46,7 +46,10 @@ class GeneratingFunction:
         if s >= self.level.holes * self.level.decay:
             return math.inf
         with np.errstate(all="ignore"):
-            return self.level.eigenvalue(self._root_sum(s), s).real if s else 0.0
+            value = self.level.eigenvalue(self._root_sum(s), s).real if s else 0.0
+        if not math.isfinite(value):
+            raise OverflowError
+        return value
 
     def _root_sum(self, s: float) -> float:
         level = self.level
@@ -93,7 +96,7 @@ class GeneratingFunction:
         return follow(start, advance, first_step=stride, least_step=0.01 * stride).root_sum().real
 
     def _packed(self, s: float) -> float | None:
-        """Return the sum for roots exactly |log t| apart, if the gaps at both ends are negligible."""
+        """Return the sum for roots just |log t| apart, if the gaps at the ends are negligible."""
         level, decay = self.level, self.level.decay
         inner = _level_pair(level, s)
         rises = level.rise([inner, inner + s - decay]).real
@@ -106,15 +109,18 @@ class GeneratingFunction:
         offsets = sorted((size - nu for size in sizes), key=abs)
         if len(offsets) < _WHOLE_NEIGHBOURS:
             raise LostSolutionError("too few whole numbers")
-        return math.exp(
-            _interpolated(
-                offsets,
-                lambda offset: math.log(
-                    self._whole(round(nu + offset)).root_sum().real / (nu + offset)
-                ),
-                1.0,
+        return (
+            math.exp(
+                _interpolated(
+                    offsets,
+                    lambda offset: math.log(
+                        self._whole(round(nu + offset)).root_sum().real / (nu + offset)
+                    ),
+                    1.0,
+                )
             )
-        ) * nu
+            * nu
+        )
 
     def _by_contour(self, s: float) -> float:
         for method, roots in self._methods(s):
@@ -142,6 +148,8 @@ class GeneratingFunction:
             yield from chains + pairs
 
     def _chain(self, roots: int, s: float) -> float:
+        if roots and math.isinf(self.level.decay):
+            raise LostSolutionError("at t = 0 there is no whole nu to start from")
         chain = self._whole(roots) if roots else None
         twist = roots * self.level.decay if roots else 0.0
         return _followed(faint_solution(Ansatz(self.level, roots), twist, chain, 0), s)

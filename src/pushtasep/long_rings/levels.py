@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.sector import Sector
+from pushtasep.lattice.sector import Sector, read_species
 
 
 def read_level(sector: Sector, level: object) -> int:
@@ -17,6 +19,35 @@ def read_level(sector: Sector, level: object) -> int:
             "level h is all the species from h up"
         )
     return h
+
+
+class Counted(NamedTuple):
+    """Whose net flux is asked for: `sign` times that of the level or the species `first`."""
+
+    first: int
+    sign: int = 1
+    is_level: bool = True
+    is_empty: bool = False
+
+
+def read_counted(sector: Sector, level: object, species: object) -> Counted:
+    """Read a level or a species; by default, level 1.
+
+    The holes' flux is minus that of level 1, and the strongest species is a level by itself.
+    """
+    if species is None:
+        return Counted(read_level(sector, 1 if level is None else level))
+    if level is not None:
+        raise ModelError(
+            f"give level or species, not both: level = {excerpt(level)} counts all the species "
+            "from that one up"
+        )
+    h = read_species(sector, species)
+    if not h:
+        return Counted(1, sign=-1)
+    if not sector.m[h]:
+        return Counted(h, is_empty=True)
+    return Counted(h, is_level=not any(sector.m[h + 1 :]))
 
 
 def require_direction(parameters: Parameters, what: str, advice: str) -> None:

@@ -51,7 +51,7 @@ class Chain(NamedTuple):
     @property
     def places(self) -> Complexes:
         """The places of the roots, ascending."""
-        return self.offsets + complex(self.first)
+        return np.asarray(self.offsets + self.first, complex)
 
     def contacts(self) -> Floats:
         """Return log(1 - exp(-gap)) for each gap, even one that underflows."""
@@ -70,7 +70,9 @@ class Chain(NamedTuple):
         near[is_far] = np.log(-np.expm1(self.decay - distances[is_far]))
         near[~is_far] = self.contacts()
         pushes = self.decay + np.log(-np.expm1(-self.decay - distances)) - near
-        return np.bincount(upper, pushes, size) - np.bincount(lower, pushes, size)
+        return np.asarray(
+            np.bincount(upper, pushes, size) - np.bincount(lower, pushes, size), float
+        )
 
     def root_sum(self) -> complex:
         """Return (1 - t) times the sum of the roots' inverses."""
@@ -92,7 +94,7 @@ def lone_chain(level: FloatLevel, size: int, twist: float) -> Chain:
     chain = _first_guess(level, size, twist)
     defects = bethe_defects(level, chain, twist).real
     for _ in range(_NEWTON_STEPS):
-        step = np.linalg.solve(_jacobian(level, chain), -defects)
+        step = np.asarray(np.linalg.solve(_jacobian(level, chain), -defects), float)
         for share in 0.5 ** np.arange(40):
             stretches = chain.stretches + share * step[1:]
             trial = Chain(chain.first + share * step[0], stretches, chain.decay)

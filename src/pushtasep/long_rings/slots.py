@@ -61,7 +61,7 @@ class Slots(NamedTuple):
         require_memory(64 * capacity * len(self.counts), "the list of slot weights")
         log_weights = np.subtract.outer(self.log_weights, decay * np.arange(capacity)).ravel()
         order = np.argsort(log_weights)
-        return Slots(log_weights[order], self.counts.repeat(capacity)[order], self.unit)
+        return Slots(log_weights[order], np.repeat(self.counts, capacity)[order], self.unit)
 
     def thinned(self) -> Slots:
         """Replace each large group of close weights by its quadrature rule."""

@@ -17,7 +17,13 @@ from pushtasep.long_rings.contour import Ansatz, Solution, faint_solution, solve
 from pushtasep.long_rings.float_level import FloatLevel
 from pushtasep.long_rings.levels import moving_part, read_level, require_direction
 from pushtasep.long_rings.root_chain import Chain
-from pushtasep.long_rings.wronskian import OverdampedError, Wave, followed_wave, lone_wave_root, slowest_mode
+from pushtasep.long_rings.wronskian import (
+    OverdampedError,
+    Wave,
+    followed_wave,
+    lone_wave_root,
+    slowest_mode,
+)
 from pushtasep.progress import task
 from pushtasep.relaxation.spectrum import eigenvalues
 
@@ -135,7 +141,9 @@ def _lone_root(level: FloatLevel) -> complex:
 
     if len(level.sites.counts) == 1:
         return lone_wave_root(level)
-    return follow(lone_wave_root(level.spread_by(0)), advance, least_step=1e-5 * min(level.decay, 1))
+    return follow(
+        lone_wave_root(level.spread_by(0)), advance, least_step=1e-5 * min(level.decay, 1)
+    )
 
 
 def _turning_root(level: FloatLevel, span: float, root: complex) -> complex:

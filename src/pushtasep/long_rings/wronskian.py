@@ -152,7 +152,11 @@ class _Path:
 
     def _advance(self, start: _Point, end: _Point, track: _Track, reached: float) -> _Track:
         """Take one step, and give up unless Newton's method contracts at once."""
-        point = _Point(*(a + reached * (b - a) for a, b in zip(start, end, strict=True)))
+        point = _Point(
+            start.log_decay + reached * (end.log_decay - start.log_decay),
+            start.spread + reached * (end.spread - start.spread),
+            start.twist + reached * (end.twist - start.twist),
+        )
         level = self.level_at(point)
         f = _coefficients(level, self.r_count + 1, self.p_count)
         step = reached - track.reached
@@ -227,7 +231,7 @@ def _units(level: FloatLevel, unknowns: Complexes) -> Floats:
 
 
 def _coefficients(level: FloatLevel, rising: int, falling: int) -> _Coefficients:
-    """Expand F from y^-`falling` to y^`rising`, each power on a circle where it is among the top."""
+    """Expand F from y^-`falling` to y^`rising`, each power on a circle where it is large."""
     size = 2 * (rising + falling + 1)
     angles = (np.arange(size) + 0.5) * (2 * math.pi / size) - math.pi
     powers = np.arange(-falling, rising + 1)

@@ -1,1 +1,0 @@
-"""What is measured on runs: profiles, heights, trajectories and correlations, and ensembles."""
