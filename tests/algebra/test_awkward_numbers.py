@@ -77,7 +77,7 @@ def models(point):
 
 def call(model, name):
     state = model.states[1]
-    target = next(iter(model.transitions(state)))
+    target = next(iter(PushTASEP(model.m, model.capacity, t=2).transitions(state)))
     z = float(Z) if model.kind == "float" else exactly(Z)
     known = {"state": state, "initial": state, "target": target, "k": 2, "z": z, "q": z}
     known |= {"species": 1, "first": 1, "second": 2, "level": 1, "order": 2, "momentum": 0}
