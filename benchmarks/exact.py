@@ -11,11 +11,17 @@ from pushtasep import PushTASEP
 SYMBOLIC = [((2, 2, 2, 2), 2, 5), ((1,) * 6, 1, 5), ((2, 2, 2, 2), 1, 5), ((3, 3, 3, 3), 3, 10)]
 
 
+def fresh(model):
+    """Return an equal model that has kept nothing yet."""
+    x = model.to_dict()["x"]
+    return PushTASEP(model.m, model.capacity, t=model.t, x=x)
+
+
 def against_sympy(report):
     model = PushTASEP((2, 3, 1), 2, x=(1, 2, 3))
     matrix = DomainMatrix.from_Matrix(sympy.Matrix(model.markov_matrix().toarray())).to_field()
     theirs, _ = timed(matrix.nullspace)
-    ours, _ = timed(model.stationary, repeats=20)
+    ours, _ = timed(lambda: fresh(model).stationary(), repeats=20)
     measured = f"{ours * 1e3:.2f} ms; SymPy's null space {theirs:.2f} s"
     report.row("(2,3,1), l = 2, symbolic t", measured, theirs / ours, at_least=500)
 
@@ -23,8 +29,8 @@ def against_sympy(report):
 def against_plain_layers(report, m, capacity, target):
     model = PushTASEP(m, capacity, x="symbolic")
     theirs, _ = timed(lambda: plain.layer_weights(m, capacity))
-    ours, _ = timed(model.weights)
-    law, _ = timed(model.stationary)
+    ours, _ = timed(lambda: fresh(model).weights())
+    law, _ = timed(lambda: fresh(model).stationary())
     case = f"{m}, l = {capacity}, symbolic t and x".replace(", ", ",", len(m) - 1)
     report.row(case, f"weights {ours:.3g} s; plain {theirs:.3g} s", theirs / ours, at_least=target)
     report.row(
@@ -42,11 +48,11 @@ def against_dense_solve(report):
         matrix[0, j] = 1
     unit[0, 0] = 1
     theirs, solution = timed(lambda: matrix.solve(unit))
-    ours, law = timed(model.stationary)
+    ours, law = timed(lambda: fresh(model).stationary())
     assert list(map(str, solution.entries())) == list(map(str, law.values()))
     measured = f"{ours:.3g} s; FLINT's dense solve {theirs:.3g} s"
     report.row("(3,3,3,3), l = 3, exact, 2,008 states", measured, theirs / ours, at_least=20)
-    seconds, _ = timed(PushTASEP((3, 3, 3, 3), 2, t="1/2", x=range(1, 7)).stationary)
+    seconds, _ = timed(lambda: PushTASEP((3, 3, 3, 3), 2, t="1/2", x=range(1, 7)).stationary())
     report.row("(3,3,3,3), l = 2, exact, 16,260 states", "seconds", seconds)
 
 

@@ -36,15 +36,15 @@ def by_bicgstab(model):
 def against_bicgstab(report):
     model = uneven((7, 7, 7), 3)
     theirs, solution = timed(lambda: by_bicgstab(model))
-    ours, law = timed(model.stationary)
+    ours, law = timed(lambda: uneven((7, 7, 7), 3).stationary(threads=1))
     assert np.abs(solution - law.to_numpy()).sum() < 1e-6
     measured = f"{ours:.3g} s; matrix and BiCGSTAB {theirs:.3g} s"
-    report.row("(7,7,7), l = 3, 248,137 states", measured, theirs / ours, at_least=5)
+    report.row("(7,7,7), l = 3, 248,137 states", measured, theirs / ours, at_least=52)
 
 
 def large_sector(report, m, capacity):
     model = uneven(m, capacity)
-    seconds, law = timed(model.stationary)
+    seconds, law = timed(lambda: uneven(m, capacity).stationary(threads=1))
     case = f"{m}, l = {capacity}, {len(law):,} states".replace(", ", ",", len(m) - 1)
     size = peak_memory(
         f"from benchmarks.floats import uneven; uneven({m}, {capacity}).stationary()"

@@ -125,7 +125,7 @@ def _checked_whole(parameters: Parameters) -> tuple[Cost, bool]:
     require_totals(parameters, what)
     cost = plain_cost(parameters, single=False)
     is_float = parameters.kind is Kind.FLOAT
-    in_arrays = is_float and cost.seconds > PLAIN_SECONDS and tables_fit(sector, single=False)
+    in_arrays = is_float and cost.seconds > PLAIN_SECONDS and tables_fit(parameters, single=False)
     if in_arrays:
         cost = compiled_cost(parameters, single=False)
     cost.require(what, "" if is_float else _USE_NUMBERS)
@@ -228,7 +228,7 @@ def _single(parameters: Parameters, sites: Sites, normalised: bool) -> Scalar:
         if (
             parameters.kind is Kind.FLOAT
             and plain.seconds > _KERNEL_LOAD_SECONDS
-            and tables_fit(sector, single=True)
+            and tables_fit(parameters, single=True)
         ):
             seconds, memory = compiled_cost(parameters, single=True)
             arrays = Cost(seconds + _KERNEL_LOAD_SECONDS, memory)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cache
 from itertools import count
 
 import numpy as np
@@ -42,6 +43,16 @@ def run_jobs(description: str, jobs: int, job: Job, threads: int) -> None:
             stop[0] = True
 
 
+def run_short_jobs(jobs: int, job: Job, threads: int) -> None:
+    """Do as `run_jobs` does, for jobs so short that the calling thread can do them itself."""
+    if threads > 1:
+        run_jobs("Sharing the work", jobs, job, threads)
+        return
+    never = np.zeros(1, dtype=np.bool_)
+    for number in range(jobs):
+        job(number, never)
+
+
 class _SerialBlas:
     """Keeps BLAS to one thread while any thread of ours is inside, as its sums depend on that."""
 
@@ -54,7 +65,10 @@ class _SerialBlas:
     def __call__(self) -> Iterator[None]:
         with self._lock:
             if not self._users:
-                self._limit.enter_context(self._controller.limit(limits=1, user_api="blas"))
+                has_scipy = "scipy.linalg" in sys.modules
+                self._limit.enter_context(
+                    _blas_libraries(has_scipy).limit(limits=1, user_api="blas")
+                )
             self._users += 1
         try:
             yield
@@ -64,9 +78,11 @@ class _SerialBlas:
                 if not self._users:
                     self._limit.close()
 
-    @cached_property
-    def _controller(self) -> ThreadpoolController:
-        return ThreadpoolController()
+
+@cache
+def _blas_libraries(has_scipy: bool) -> ThreadpoolController:
+    """Find the loaded libraries, which is slow; SciPy brings a BLAS of its own."""
+    return ThreadpoolController()
 
 
 serial_blas = _SerialBlas()

@@ -94,7 +94,7 @@ def require_mean_jump(parameters: Parameters, weaker: int) -> None:
     if parameters.kind is Kind.SYMBOLIC:
         seconds = _TERM_SECONDS * size**2
     else:
-        seconds = 10 * product_seconds(size, size)
+        seconds = 10 * product_seconds(size, size) + quotient_seconds(parameters, size)
     Cost(seconds, 100 * size).require("the exact current", "Floats work on any ring.")
 
 

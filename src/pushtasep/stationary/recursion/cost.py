@@ -97,13 +97,16 @@ def starts_with_two_species(parameters: Parameters, rows: int) -> bool:
     return ours.is_allowed() and ours.seconds < 2 * theirs.seconds + 0.01
 
 
-def tables_fit(sector: Sector, single: bool) -> bool:
+def tables_fit(parameters: Parameters, single: bool) -> bool:
     """Say whether arrays can take this sector; one state needs only the rows above it."""
     from pushtasep.lattice.ranking import table_bytes
 
+    sector = parameters.sector
     rows = layer_counts(sector) if sector.length > 1 else []
     if single:
         rows = rows[:-1]
+    elif len(rows) == 1 or (len(rows) == 2 and starts_with_two_species(parameters, 2)):
+        return True  # these use no tables
     return bool(rows) and table_bytes(rows[-1], sector.capacity) <= _MOST_TABLE_BYTES
 
 
