@@ -39,19 +39,22 @@ class Pointer(Generic[_Entry]):
     def __init__(self, array: NDArray[Any], start: int = 0) -> None:
         self.array = array
         self.start = start
+        self._entries = range(-start, len(array) - start)
 
     def __getitem__(self, offset: int) -> _Entry:
-        entry: _Entry = self.array.item(self._index(offset))
+        if offset not in self._entries:
+            raise self._outside(offset)
+        entry: _Entry = self.array.item(self.start + offset)
         return entry
 
     def __setitem__(self, offset: int, entry: _Entry) -> None:
+        if offset not in self._entries:
+            raise self._outside(offset)
         stored = (entry + 2**63) % 2**64 - 2**63 if isinstance(entry, int) else entry
-        self.array[self._index(offset)] = stored
+        self.array[self.start + offset] = stored
 
-    def _index(self, offset: int) -> int:
-        if not 0 <= self.start + offset < len(self.array):
-            raise IndexError(f"entry {self.start + offset} of an array of {len(self.array)}")
-        return self.start + offset
+    def _outside(self, offset: int) -> IndexError:
+        return IndexError(f"entry {self.start + offset} of an array of {len(self.array)}")
 
 
 Words: TypeAlias = Pointer[int]

@@ -1,4 +1,4 @@
-"""The tables from which the kernels draw, and the layout of an index."""
+"""The generators and tables from which the kernels draw, and the layout of an index."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pushtasep.arrays import Floats, Integers
+from pushtasep.montecarlo.primitives.random_kernels import fill_alias_table, seed_generators
+from pushtasep.montecarlo.primitives.small_jobs import quickest
 
 _LONGEST_SKIP_TABLE = 4096
-_LONGEST_PLAIN_TABLE = 4096  # a few milliseconds, which spare the compiler a kernel
 
 
 class IndexLayout(NamedTuple):
@@ -22,11 +23,8 @@ class IndexLayout(NamedTuple):
 
 def alias_table(weights: Floats) -> Integers:
     """Return the table from which `draw_alias` draws in proportion to `weights`."""
-    from pushtasep.montecarlo.primitives import random_kernels
-
     size = len(weights)
-    is_short = size <= _LONGEST_PLAIN_TABLE
-    fill = random_kernels.fill_alias_table if is_short else random_kernels.fill_long_alias_table
+    fill = quickest(fill_alias_table, 1 + size // 8)
     table = np.empty(2 * size, np.int64)
     fill(weights / weights.mean(), table, np.empty(size, np.int64))
     return table
@@ -55,3 +53,8 @@ def index_layout(places: int) -> IndexLayout:
         tiers += [nodes, size]
         nodes += size
     return IndexLayout(np.array([len(tiers) // 2, *tiers], np.int64), nodes)
+
+
+def start_streams(generators: Integers, keys: Integers, indices: Integers) -> None:
+    """Give row r of `generators` the stream ``indices[r]`` of each key."""
+    quickest(seed_generators, 8 * len(keys) * len(indices))(generators, keys, indices)

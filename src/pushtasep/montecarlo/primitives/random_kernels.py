@@ -72,6 +72,7 @@ def seed_generators(generators: Integers, keys: Integers, indices: Integers) -> 
                 draw_word(generator)
 
 
+@lean_kernel
 def fill_alias_table(shares: Floats, table: Integers, stack: Integers) -> None:
     """Build Walker's table from `shares` of mean 1, which it uses up.
 
@@ -101,9 +102,6 @@ def fill_alias_table(shares: Floats, table: Integers, stack: Integers) -> None:
             large += 1
         else:
             small -= 1
-
-
-fill_long_alias_table = lean_kernel(fill_alias_table)
 
 
 @subroutine

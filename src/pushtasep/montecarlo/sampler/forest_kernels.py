@@ -18,15 +18,16 @@ from pushtasep.montecarlo.primitives.random_kernels import draw_uniform
 @lean_kernel
 def merge_groups(laws: Floats, firsts: Integers, capacity: int) -> None:
     """Fill every depth above the sites; depth d starts at the row firsts[d]."""
+    first_row = address(firsts)
     depths = len(firsts) - 1
     groups = laws.shape[1]
     for depth in range(depths):
         most = capacity << depth  # of a half
         for node in range(1 << (depths - 1 - depth)):
-            left = firsts[depth] + 2 * node * (most + 1)
+            left = first_row[depth] + 2 * node * (most + 1)
             right = left + most + 1
             for total in range(2 * most + 1):
-                parent = row_address(laws, firsts[depth + 1] + node * (2 * most + 1) + total)
+                parent = row_address(laws, first_row[depth + 1] + node * (2 * most + 1) + total)
                 for group in range(groups):
                     parent[group] = 0.0
                 for share in range(max(0, total - most), min(most, total) + 1):
@@ -46,6 +47,7 @@ def split_groups(
     counts: NDArray[np.signedinteger],
 ) -> None:
     """Go on as `draw_counts` does, from the groups' counts down to those of so many `sites`."""
+    first_row = address(firsts)
     depths = len(firsts) - 1
     step = laws.shape[1]
     for row in range(len(counts)):
@@ -61,9 +63,9 @@ def split_groups(
                 total = count[j]
                 column = advanced(address(laws), j >> higher)
                 node = j & ((1 << higher) - 1)
-                left = firsts[depth] + 2 * node * (most + 1)
+                left = first_row[depth] + 2 * node * (most + 1)
                 right = left + most + 1 + total
-                parent = firsts[depth + 1] + node * (2 * most + 1) + total
+                parent = first_row[depth + 1] + node * (2 * most + 1) + total
                 rest = draw_uniform(generator) * column[parent * step]
                 right_sites = min(1 << depth, sites - ((2 * j + 1) << depth))
                 share = least = max(0, total - capacity * right_sites)

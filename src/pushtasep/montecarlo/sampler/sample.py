@@ -13,9 +13,9 @@ from pushtasep.arrays import Integers, SpeciesArray
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.starts import species_type
 from pushtasep.limits import require_memory
-from pushtasep.montecarlo.primitives.draw_tables import index_layout, skip_table
-from pushtasep.montecarlo.primitives.random_kernels import seed_generators
+from pushtasep.montecarlo.primitives.draw_tables import index_layout, skip_table, start_streams
 from pushtasep.montecarlo.primitives.seeds import Family, stream_keys
+from pushtasep.montecarlo.primitives.small_jobs import quickest
 from pushtasep.montecarlo.sampler.forest import Forest, stretch_of
 from pushtasep.montecarlo.sampler.kernels import Slots, add_layer, draw_counts
 from pushtasep.stationary.closed_forms.count_tree import (
@@ -147,13 +147,13 @@ class Sampler:
         else:
             counts = np.empty((len(indices), self._sector.length), self._count_type)
             counts[:, 0] = tree.total
-            draw_counts(tree, generators, counts)
+            quickest(draw_counts, counts.size)(tree, generators, counts)
             self._add_layer(label, tree.shift, generators, counts, rings)
         return len(indices)
 
     def _generators(self, family: Family, label: int, indices: Integers) -> Integers:
         generators = np.empty((len(indices), 4), np.int64)
-        seed_generators(generators, stream_keys(self._seed, family, [label]), indices)
+        start_streams(generators, stream_keys(self._seed, family, [label]), indices)
         return generators
 
     def _add_layer(
@@ -168,7 +168,9 @@ class Sampler:
         rows = rings.astype(np.int32, order="C").reshape(len(rings), sector.slots)
         queue = np.empty(sector.slots, self._count_type)
         scratch = np.empty((2, max(self._ring.nodes, sector.n + 1) + 16), np.int64)
-        add_layer(self._ring, label, shift, generators, counts, rows, queue, scratch)
+        quickest(add_layer, rows.size)(
+            self._ring, label, shift, generators, counts, rows, queue, scratch
+        )
         sites = rows.reshape(rings.shape)
         rings[...] = (
             _sorted_sites(sites.astype(rings.dtype)) if label == self._labels[-1] else sites

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pushtasep.arrays import Integers, SpeciesArray
 from pushtasep.errors import ModelError
 from pushtasep.lattice.starts import species_type
-from pushtasep.montecarlo.primitives.random_kernels import seed_generators
+from pushtasep.montecarlo.primitives.draw_tables import start_streams
 from pushtasep.montecarlo.simulator.buffers import (
     CARRY,
     FRAME,
@@ -77,7 +77,7 @@ class ReplicaSet:
     def begin(self, rings: SpeciesArray, keys: Integers, indices: Integers) -> None:
         """Set the replicas with these numbers at time 0, on a ring each or on one for all."""
         self._load(rings)
-        seed_generators(self.state.generators, keys, indices)
+        start_streams(self.state.generators, keys, indices)
         self.state.cursor[:, LEFT] = -1
 
     def unfinished(self) -> NDArray[np.intp]:
