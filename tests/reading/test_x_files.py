@@ -167,7 +167,7 @@ LAYOUTS = [
 RATE_WORDS = ["speed", "Speed (1/s)", "velocity", "frequency", "intensity", "hopping rate"]
 RATE_WORDS += ["\u03bb", "\u03bb_j", "lambda", "$\\lambda_i$", "\U0001d706", "x\u207b\u00b9"]
 UNKNOWN_WORDS = ["v", "tempo", "value", "weight", "\u03be", "\u901f\u5ea6", "?", "Vitesse locale"]
-UNKNOWN_WORDS += ["hops per site", "1/y"]
+UNKNOWN_WORDS += ["hops per site", "1/y", "$\\xi$"]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

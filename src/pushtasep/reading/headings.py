@@ -15,7 +15,7 @@ from pushtasep.errors import ModelError, excerpt
 Meaning: TypeAlias = Literal["x", "rates"]
 
 _SUBSCRIPT = r"(?: ?[ij]| ?[0-9]+)?"
-_X = rf"x{_SUBSCRIPT}"
+_X = rf"(?!xi\b)x{_SUBSCRIPT}"  # xi is a usual name for the speed of a site
 _LAMBDA = "(?:lambda|\N{GREEK SMALL LETTER LAMDA})"
 _RATE_WORD = (
     rf"(?:rates?|speeds?|velocit(?:y|ies)|freq|frequenc(?:y|ies)|intensit(?:y|ies)|{_LAMBDA})"
@@ -111,7 +111,7 @@ def meaning_above(
 def _plain(text: str) -> str:
     """Drop case, quotes, underscores and the marks of LaTeX, and spell a power -1 one way."""
     text = re.sub("\\^\\(-1\\)|\N{SUPERSCRIPT MINUS}\N{SUPERSCRIPT ONE}", "^-1", text)
-    text = unicodedata.normalize("NFKC", text)
+    text = unicodedata.normalize("NFKC", text.replace("\N{LATIN SUBSCRIPT SMALL LETTER I}", "_i"))
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", text)
     return " ".join(re.sub(r"""["'${}\\]""", "", text).lower().split()).removesuffix(":")
 
