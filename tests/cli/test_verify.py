@@ -40,6 +40,14 @@ def test_people_read_the_papers_numbers(cli):
     assert "rests on (149)  (153)" in lines[2]
 
 
+def test_the_table_fits_a_terminal_of_80_columns(cli, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "80")
+    out = cli("verify -m 1,1 --only zf1,149,conjecture,cumulants,thm11").out
+    for whole in ("zamolodchikov-faddeev", "assumed for 2 <= k <= n", "Prop. 20", "Conj. 39"):
+        assert whole in out
+
+
 def test_json(cli):
     done = cli("verify --up-to 4 -l 2 --only tpk,conj:pp --only ze --mode symbolic --format json")
     result = json.loads(done.out)

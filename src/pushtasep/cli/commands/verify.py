@@ -1,5 +1,6 @@
 """pushtasep verify"""
 
+import shutil
 import sys
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
@@ -15,6 +16,9 @@ from pushtasep.errors import ModelError
 if TYPE_CHECKING:
     from pushtasep.verification.claims import Check
     from pushtasep.verification.report import VerificationReport
+
+_WIDE_TERMINAL = 102  # columns; a narrower one gets no counts, and these abbreviations
+_ABBREVIATIONS = {"Proposition": "Prop.", "Corollary": "Cor.", "Conjecture": "Conj."}
 
 
 class Mode(StrEnum):
@@ -107,27 +111,53 @@ def verify(
 def _write_list(checks: "tuple[Check, ...]", out: OutputOptions) -> None:
     from pushtasep.files.table import Table
 
-    columns = ("check", "labels", "in_the_paper", "description", "references", "here")
     rows = [
-        (c.name, " ".join(c.labels), c.standing, c.description, ", ".join(c.references), c.here)
-        for c in checks
+        {
+            "check": check.name,
+            "labels": " ".join(check.labels),
+            "in_the_paper": check.standing,
+            "description": check.description,
+            "references": ", ".join(check.references),
+            "here": check.here,
+        }
+        for check in checks
     ]
-    out.write(Table("checks", None, columns, rows))
+    columns = list(rows[0])
+    if _is_for_people(out):  # the long column goes last
+        columns.sort(key=lambda name: name == "description")
+    cells = [[row[name] for name in columns] for row in rows]
+    out.write(Table("checks", None, tuple(columns), cells))
 
 
 def _write_report(report: "VerificationReport", out: OutputOptions) -> None:
     from pushtasep.files.table import Table
-    from pushtasep.verification.report import legend, short_rows
+    from pushtasep.verification.report import legend
 
-    # A table on standard output is for people: it is narrower, and the sentences follow it.
-    for_people = out.output is None and out.format in (None, Format.TABLE)
-    rows = short_rows(report, "passed", "skipped") if for_people else report.rows()
+    rows = _rows_for_people(report) if _is_for_people(out) else report.rows()
     cells = [list(row.values()) for row in rows]
     out.write(Table("verify", None, tuple(rows[0]), cells, details=report.to_dict()))
     sys.stdout.flush()
-    tell = print if for_people else say
+    tell = print if _is_for_people(out) else say
     for line in (*legend(report), *report.problems(), report.conclusion):
         tell(line)
+
+
+def _is_for_people(out: OutputOptions) -> bool:
+    """A table on standard output is narrower, and the sentences follow it there."""
+    return out.output is None and out.format in (None, Format.TABLE)
+
+
+def _rows_for_people(report: "VerificationReport") -> list[dict[str, str]]:
+    from pushtasep.verification.report import short_rows
+
+    if not sys.stdout.isatty() or shutil.get_terminal_size().columns >= _WIDE_TERMINAL:
+        return short_rows(report, "passed", "skipped")
+    rows = short_rows(report)
+    for row in rows:
+        kind, _, number = row["statement"].partition(" ")
+        if kind in _ABBREVIATIONS:
+            row["statement"] = f"{_ABBREVIATIONS[kind]} {number}"
+    return rows
 
 
 def _executor(
