@@ -59,7 +59,7 @@ def conjecture(report):
     measured = (
         f"{ours / 5040 * 1e6:.1f} microseconds a state, against {baseline:.1f} s for the traces"
     )
-    report.row("conj:pp, 5,040 states, speed-up", measured, baseline / ours, at_least=20)
+    report.row("Conjecture 39, 5,040 states, speed-up", measured, baseline / ours, at_least=20)
 
 
 def commands(report):

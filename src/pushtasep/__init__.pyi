@@ -1,5 +1,6 @@
 # The public names. lazy_loader reads this list, and imports each name when it is first used.
 
+from . import measure as measure
 from . import plot as plot
 from ._version import __version__ as __version__
 from .algebra.kinds import format_value as format_value
@@ -31,7 +32,7 @@ from .limits import set_limits as set_limits
 from .long_rings.distributions import tracy_widom as tracy_widom
 from .long_rings.kpz import KpzConstants as KpzConstants
 from .model import PushTASEP as PushTASEP
-from .montecarlo.statistics.estimates import summarize as summarize
+from .montecarlo.statistics.summaries import summarize as summarize
 from .progress import show_progress as show_progress
 from .reading.x_files import read_x_file as read_x_file
 from .runs.exports import export_markov_matrix as export_markov_matrix
@@ -42,6 +43,7 @@ from .runs.saved import load as load
 from .runs.saved import model_of as model_of
 from .runs.saved import save as save
 from .runs.sweeps.sweep import sweep as sweep
+from .stationary.queues import MultilineQueue as MultilineQueue
 from .verification.catalogue import list_checks as list_checks
 from .verification.claims import Check as Check
 from .verification.report import Outcome as Outcome

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
 
-from pushtasep.algebra.kinds import Value, format_value
+from pushtasep.algebra.kinds import Number, Numbers, Value, export, format_value
 from pushtasep.errors import excerpt
-from pushtasep.lattice.parameters import Parameters
+from pushtasep.lattice.parameters import ModelRecord, Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state import State, StateLike
 from pushtasep.methods.dynamics import DynamicsMethods
@@ -17,9 +16,6 @@ from pushtasep.methods.long_rings import LongRingMethods
 from pushtasep.methods.montecarlo import MonteCarloMethods
 from pushtasep.methods.relaxation import RelaxationMethods
 from pushtasep.methods.stationary import StationaryMethods
-
-if TYPE_CHECKING:
-    pass
 
 _SHOWN_X = 8
 
@@ -35,9 +31,15 @@ class PushTASEP(
 ):
     """The n-species t-PushTASEP on a ring of L sites of capacity l, in one sector.
 
+    Every site holds l particles of the species 0..n, the 0s being holes. Site j has an event at the
+    rate 1/x_j: one of its particles leaves and takes the place of a weaker one further round the
+    ring, which does the same, until a hole fills the place left open. Each weaker particle on the
+    way is passed over with the weight t. A *sector* is the set of states with given numbers m of
+    each species.
+
     The parameters choose the kind of every result: symbolic (`RationalFunction`) if t is
     omitted or x is "symbolic"; else float if any of them is a float or a decimal; else exact
-    (`fractions.Fraction`).
+    (`fractions.Fraction`). A model is immutable, and building one lists nothing.
 
     Parameters
     ----------
@@ -46,12 +48,24 @@ class PushTASEP(
     capacity
         The number l of particles at each site, holes included. L is sum(m)/l.
     t
-        A number t >= 0. Default: the symbol t.
+        A number t >= 0, such as 0.5, 2 or "1/2". Default: the symbol t.
     x
-        One number for all sites, L numbers, or "symbolic" for x1..xL. Site j rings at rate
-        1/x_j. Default: 1.
+        One number for all sites, L numbers, or "symbolic" for x1..xL. A larger x_j makes site j
+        slower. Default: 1.
     rates
         The 1/x_j, in place of `x`.
+
+    Raises
+    ------
+    ModelError
+        If l does not divide sum(m), if t is negative, or if x does not fit the ring.
+
+    See Also
+    --------
+    from_state : The model of the sector that holds a state.
+    stationary, density, current : The stationary law and its means.
+    sample, simulate : Random states and runs, on rings of any length.
+    net_current, kpz, hydrodynamics : Exact theory for long rings.
 
     Examples
     --------
@@ -63,16 +77,50 @@ class PushTASEP(
     __slots__ = ()
 
     def __init__(
-        self, m: Any, capacity: Any = 1, *, t: Any = None, x: Any = None, rates: Any = None
+        self,
+        m: Numbers,
+        capacity: Number = 1,
+        *,
+        t: Number | None = None,
+        x: Numbers | None = None,
+        rates: Numbers | None = None,
     ) -> None:
         object.__setattr__(self, "_parameters", Parameters.read(Sector(m, capacity), t, x, rates))
 
     @classmethod
     def from_state(
-        cls, state: StateLike, *, t: Any = None, x: Any = None, rates: Any = None
+        cls,
+        state: StateLike,
+        *,
+        t: Number | None = None,
+        x: Numbers | None = None,
+        rates: Numbers | None = None,
     ) -> PushTASEP:
-        """Build the model of the sector that holds `state`.
+        """Build the model of the sector that holds a state.
 
+        Parameters
+        ----------
+        state
+            A state, such as "12,00,01". It gives m and the capacity.
+        t, x, rates
+            As for `PushTASEP`.
+
+        Returns
+        -------
+        PushTASEP
+            The model.
+
+        Raises
+        ------
+        ModelError
+            If the state cannot be read, or has no hole.
+
+        See Also
+        --------
+        State : The forms that a state can take.
+
+        Examples
+        --------
         >>> PushTASEP.from_state("12,00,01", t=0.5)
         PushTASEP((3, 2, 1), capacity=2, t=0.5, x=1.0)
         """
@@ -100,14 +148,14 @@ class PushTASEP(
         return self.states.length
 
     @property
-    def t(self) -> Any:
+    def t(self) -> Value:
         """The parameter t, in the model's kind."""
-        return self._parameters.t
+        return self._parameters.t_value
 
     @property
-    def x(self) -> tuple[Any, ...]:
+    def x(self) -> tuple[Value, ...]:
         """The L inhomogeneities, in the model's kind."""
-        return self._parameters.x
+        return self._parameters.x_values
 
     @property
     def kind(self) -> str:
@@ -119,9 +167,21 @@ class PushTASEP(
         """The states, as a lazy sequence in lexicographic order."""
         return self._parameters.sector
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> ModelRecord:
         """Describe the model in plain data, as saved results do.
 
+        Returns
+        -------
+        dict
+            The entries "m", "capacity", "t", "x" and "kind". Exact values are text, and an x that
+            all sites share stands once.
+
+        See Also
+        --------
+        pushtasep.model_of : The model of a saved run.
+
+        Examples
+        --------
         >>> PushTASEP((1, 1), t="1/2").to_dict()
         {'m': [1, 1], 'capacity': 1, 't': '1/2', 'x': ['1'], 'kind': 'exact'}
         """
@@ -133,22 +193,22 @@ class PushTASEP(
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PushTASEP):
             return NotImplemented
-        return self.kind == other.kind and self._parameters == other._parameters
+        return self._parameters == other._parameters
 
     def __hash__(self) -> int:
         return hash(self._parameters)
 
-    def __reduce__(self) -> tuple[Callable[[dict[str, Any]], PushTASEP], tuple[Any, ...]]:
-        return model_from_dict, (self.to_dict(),)
+    def __reduce__(self) -> tuple[Callable[[Parameters], PushTASEP], tuple[Parameters]]:
+        return from_parameters, (self._parameters,)
 
     def __repr__(self) -> str:
         def literal(value: Value) -> str:
             text = format_value(value)
             return text if isinstance(value, float) or text.isdigit() else repr(text)
 
+        m = excerpt(self.m, 200)
         x = self._x_text(literal, "'symbolic'", "...")
-        m, t = excerpt(self.m, 200), literal(self.t)
-        return f"PushTASEP({m}, capacity={self.capacity}, t={t}, x={x})"
+        return f"PushTASEP({m}, capacity={self.capacity}, t={literal(self.t)}, x={x})"
 
     def _repr_latex_(self) -> str:
         x = self._x_text(
@@ -166,7 +226,9 @@ class PushTASEP(
         given = self._parameters.given_x
         if given is None:
             return symbolic
-        words = [*map(write, given[:_SHOWN_X]), *[dots] * (len(given) > _SHOWN_X)]
+        words = [write(export(value)) for value in given[:_SHOWN_X]]
+        if len(given) > _SHOWN_X:
+            words.append(dots)
         return words[0] if len(words) == 1 else f"({', '.join(words)})"
 
 
@@ -182,6 +244,6 @@ def from_parameters(parameters: Parameters) -> PushTASEP:
     return model
 
 
-def model_from_dict(described: dict[str, Any]) -> PushTASEP:
-    """Rebuild the model that `PushTASEP.to_dict` described."""
+def model_from_dict(described: ModelRecord) -> PushTASEP:
+    """Rebuild the model that `PushTASEP.to_dict` described. Pickles of version 0.1 name this."""
     return from_parameters(Parameters.from_dict(described))

@@ -104,7 +104,8 @@ def values_in(result):
     if isinstance(result, np.ndarray | xr.DataArray):
         return np.ravel(result).tolist()
     if dataclasses.is_dataclass(result):
-        result = [getattr(result, field.name) for field in dataclasses.fields(result)]
+        names = {field.name for field in dataclasses.fields(result)} | {"probability"}
+        result = [getattr(result, name, None) for name in sorted(names) if name[0] != "_"]
     parts = result.values() if isinstance(result, Mapping) else result
     return [value for part in parts for value in values_in(part)]
 

@@ -6,7 +6,7 @@ import io
 import numpy as np
 import pytest
 
-from pushtasep import PushTASEP, save, sweep
+from pushtasep import PushTASEP, load, measure, save, sweep
 from pushtasep.runs.sweeps import executors
 
 STUDY = {
@@ -50,9 +50,10 @@ def test_the_summary_averages_over_replicas_and_then_realisations(swept, cli):
     assert float(row["error of simulated_current[1]"]) == pytest.approx(error)
 
 
-def test_a_part_is_chosen_along_any_axis_and_replayed(swept, cli):
-    at = "--at realisation=2 --at length=50 --at replica=1"
-    assert "error of" not in cli(f"show {at}", swept[0]).out
+def test_a_part_is_chosen_along_any_axis_and_replayed(swept, cli, monkeypatch):
+    monkeypatch.setattr(executors, "_Processes", lambda count: executors._ThisProcess())
+    at = "--at realisation=2 --at length=50"
+    assert "error of strongest_current" not in cli(f"show {at}", swept[0]).out
     assert cli(f"show --replay {at}", swept[0]).status == 0
     assert "it takes 50; 100" in cli("show --at length=7", swept[0]).err
     assert "the axes are: length, densities" in cli("show --at t=1", swept[0]).err
@@ -62,3 +63,17 @@ def test_a_long_table_is_cut(tmp_path, cli):
     save(PushTASEP((5, 5), t=0.5).stationary(), tmp_path / "law.json")
     assert len(cli("show", tmp_path / "law.json").out.splitlines()) < 50
     assert len(cli("show --format table", tmp_path / "law.json").out.splitlines()) == 253
+
+
+def test_measurements_are_saved_and_shown(swept, tmp_path, cli):
+    model = PushTASEP((5, 5), t=0.5)
+    ensemble = measure.ensemble(model, 2, "step", replicas=4, seed=1, height=1)
+    of_a_sweep = measure.profile(swept[1].sel(length=50))
+    for number, result in enumerate((ensemble, measure.profile(model.simulate(2)), of_a_sweep)):
+        path = tmp_path / f"{number}.nc"
+        save(result, path)
+        assert load(path).equals(result)
+        assert "result: measure\n" in cli("show", path).out
+        assert "\ndensity," in cli("show --format csv", path).out
+    assert cli("show --replay", tmp_path / "0.nc").status == 0
+    assert "replay the run" in cli("show --replay", tmp_path / "1.nc").err

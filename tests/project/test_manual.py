@@ -49,7 +49,7 @@ def test_the_commands_of_the_manual_run(page, cli, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
-        ("paper_examples.py", "ex:pp0"),
+        ("paper_examples.py", "Example 40"),
         ("counterexample_search.py", "passed"),
         ("gallery.py", "Wrote"),
     ],

@@ -11,7 +11,7 @@ from pushtasep.integrable.matrix_product import corner, trace
 from pushtasep.integrable.r_matrices import fusion, three_dimensional, vertices
 from pushtasep.integrable.transfer import matrices as transfer
 from pushtasep.long_rings import cumulants, currents
-from pushtasep.stationary import law
+from pushtasep.stationary import law, queues
 from pushtasep.stationary.closed_forms import densities, partition
 from pushtasep.verification import motion, tilted
 from pushtasep.verification.catalogue import list_checks
@@ -218,6 +218,12 @@ FAULTS = [
     ("columns", wrong_column, "Lemma P9"),
     ("pairing", wrong_pairing, "Lemma P10"),
     ("pairing", altered(layers, "diagonal_form", lambda f, w, t: (*f[:3], f[3][:1])), "Lemma P10"),
+    (
+        "multiline-queues",
+        altered(queues, "queues_over", lambda found, *a: found[1:]),
+        "Theorem P12",
+    ),
+    ("multiline-queues", wrong_vertex, "Theorem P12"),
     ("merging", wrong_column, "Lemma P13"),
     ("lumping", altered(processes, "transitions", wrong_with_three_species), "Lemma P14"),
     ("displacing", wrong_pairing, "Lemma P16"),

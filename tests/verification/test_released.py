@@ -35,3 +35,7 @@ def test_its_failure_opens_whole(released):
     assert report.witnesses == {"left-eigenvector": witness}
     assert witness.sector == Sector((1, 1, 1))
     assert "omk fails in the sector m = (1, 1, 1), capacity 1" in repr(report)
+
+
+def test_todays_checks_can_be_pickled():
+    assert pickle.loads(pickle.dumps(list_checks())) == list_checks()

@@ -41,6 +41,12 @@ def times(a: Element, b: Element) -> Element:
     return a * b
 
 
+def natural(index: int) -> int:
+    """Return an index that is not negative. A kernel then spares the test for wrapping round."""
+    assert index >= 0
+    return index
+
+
 def as_array(values: Sequence[Scalar] | Sequence[Sequence[Scalar]], modular: bool) -> Elements:
     """Turn a list or a table of working scalars into an array for the kernels."""
     return np.array(values, dtype=object).astype(np.uint64 if modular else np.float64)
@@ -98,6 +104,16 @@ def _reduced(builder: ir.IRBuilder, total: ir.Value) -> ir.Value:
     return builder.select(is_over, builder.sub(total, prime), total)
 
 
+def _lower_natural(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
+    [index] = values
+    builder.assume(builder.icmp_signed(">=", index, ir.Constant(index.type, 0)))
+    return index
+
+
 for _function, _lowering in ((add, _lower_add), (times, _lower_times)):
     type_callable(_function)(_result_type)
     lower_builtin(_function, types.Number, types.Number)(_lowering)
+type_callable(natural)(lambda context: lambda index: types.int64 if index == types.int64 else None)
+lower_builtin(natural, types.int64)(_lower_natural)

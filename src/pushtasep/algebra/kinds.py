@@ -28,7 +28,7 @@ from typing import (
     cast,
 )
 
-from flint import nmod
+from flint import fmpq, nmod
 
 from pushtasep.algebra.literals import Number as Number
 from pushtasep.algebra.literals import to_float
@@ -41,7 +41,13 @@ from pushtasep.algebra.rational_function import (
     polynomials,
     wrapped,
 )
-from pushtasep.algebra.rationals import LongFraction, decimal_fraction, digits, printable
+from pushtasep.algebra.rationals import (
+    LongFraction,
+    decimal_fraction,
+    digits,
+    from_flint,
+    printable,
+)
 from pushtasep.algebra.rationals import fraction as fraction
 from pushtasep.algebra.syntaxes import in_display_style, syntax_named
 from pushtasep.errors import ModelError
@@ -120,6 +126,8 @@ def as_fraction(value: Scalar) -> Fraction:
         return value
     if isinstance(value, RationalFunction):
         return constant_value(value)
+    if isinstance(value, fmpq):
+        return from_flint(value)
     if isinstance(value, Decimal):
         return decimal_fraction(value)
     if isinstance(value, float):
@@ -195,6 +203,13 @@ def lift(values: Sequence[Scalar]) -> list[Scalar]:
     return [wrapped(polynomials(as_function(value), names)) for value in values]
 
 
+def quick(value: Scalar) -> Scalar:
+    """Swap a `Fraction` for FLINT's rational, whose arithmetic is quicker; `export` takes it."""
+    if isinstance(value, Fraction):
+        return cast(Scalar, fmpq(value.numerator, value.denominator))
+    return value
+
+
 def export(value: Scalar, what: str = "") -> Value:
     """Turn a working scalar into the value that users get.
 
@@ -208,7 +223,7 @@ def export(value: Scalar, what: str = "") -> Value:
                 "give exact parameters, or use `probability` and `log_partition_function`"
             )
         return result
-    if isinstance(value, Fraction | int):
+    if isinstance(value, Fraction | int | fmpq):
         return printable(as_fraction(value))
     return cast(Value, value)  # or a residue, which only the checks see
 

@@ -39,10 +39,12 @@ def fraction(numerator: SupportsInt, denominator: SupportsInt) -> Fraction:
     top, bottom = int(numerator), int(denominator)
     if max(top.bit_length(), bottom.bit_length()) <= _PRINTABLE_BITS:
         return Fraction(top, bottom)
-    # Python's gcd takes quadratic time and FLINT's does not. `Fraction` takes the two parts of
-    # another rational as they are.
-    lowest = fmpq(top, bottom)
-    return printable(Fraction(_LowestTerms(int(lowest.p), int(lowest.q))))  # type: ignore[call-overload]
+    return from_flint(fmpq(top, bottom))  # Python's gcd takes quadratic time, and FLINT's does not
+
+
+def from_flint(value: fmpq) -> Fraction:
+    """Convert with no second gcd: `Fraction` takes the parts of another rational as they are."""
+    return printable(Fraction(_LowestTerms(int(value.p), int(value.q))))  # type: ignore[call-overload]
 
 
 def decimal_fraction(value: Decimal) -> Fraction:

@@ -14,6 +14,7 @@ from pushtasep.algebra.kinds import (
     convert,
     kind_of,
     lift,
+    quick,
     wide_floats,
 )
 from pushtasep.algebra.rational_function import symbol
@@ -38,7 +39,7 @@ def evaluate_exactly(
         exact = evaluate_exactly(formula, as_fraction(t), list(map(as_fraction, others)), pole)
         return list(map(as_decimal, exact))
     try:
-        return formula(t, list(others))
+        return formula(quick(t), list(map(quick, others)))
     except ZeroDivisionError:
         if kind is Kind.MODULAR:
             raise

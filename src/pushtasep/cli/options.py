@@ -8,18 +8,20 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from pushtasep.errors import ModelError, excerpt
+from pushtasep.limits import get_limits, set_limits
+from pushtasep.progress import show_progress
 
 if TYPE_CHECKING:
     from pushtasep.lattice.state import State
     from pushtasep.model import PushTASEP
 
 
-def text_option(*names: str, metavar: str, help: str) -> Any:
+def text_option(*names: str, metavar: str, help: str) -> object:
     """Declare an option that arrives as text, for the library's own readers."""
     return Option(*names, metavar=metavar, help=help, show_default=False)
 
@@ -49,11 +51,13 @@ class ModelOptions:
     ] = None
     rates: Annotated[
         str | None,
-        text_option("--rates", metavar="LIST", help="The ring rates 1/x, in place of x."),
+        text_option("--rates", metavar="LIST", help="The event rates 1/x, in place of x."),
     ] = None
     x_file: Annotated[
         Path | None,
-        text_option("--x-file", metavar="FILE", help="Read x from a text, CSV or .npy file."),
+        text_option(
+            "--x-file", metavar="FILE", help="Read x from a CSV, text, .xlsx or .npy file."
+        ),
     ] = None
     state: Annotated[
         str | None,
@@ -105,15 +109,13 @@ class ModelOptions:
             )
         if sum(given is not None for given in (self.x, self.rates, self.x_file)) > 1:
             raise ModelError("give only one of -x, --rates and --x-file")
-        m: object = self.m
-        capacity: object = 1 if self.capacity is None else self.capacity
-        if state is not None:
-            m = state.m if self.m is None else m
-            capacity = state.capacity if self.capacity is None else capacity
-        sites: dict[str, Any] = {"x": self.x, "rates": self.rates}
-        if self.x_file is not None:
-            sites = read_x_file(self.x_file)
-        model = PushTASEP(m, capacity, t=self.t, **sites)
+        m = state.m if self.m is None and state is not None else self.m or ""
+        usual_capacity = 1 if state is None else state.capacity
+        capacity = usual_capacity if self.capacity is None else self.capacity
+        if self.x_file is None:
+            model = PushTASEP(m, capacity, t=self.t, x=self.x, rates=self.rates)
+        else:
+            model = PushTASEP(m, capacity, t=self.t, **read_x_file(self.x_file))
         if state is not None:
             member(model.states, state)
         return model
@@ -127,7 +129,7 @@ _Limits = Annotated[
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Spread a command's option groups into options, and add --limit and the progress bars."""
-    groups: dict[str, Any] = {}
+    groups: dict[str, type] = {}
     parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(function, eval_str=True).parameters.values():
         if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(
@@ -141,12 +143,10 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     parameters.append(inspect.Parameter("limit", keyword, default=None, annotation=_Limits))
 
     @functools.wraps(function)
-    def run(limit: list[str] | None = None, **given: Any) -> None:
-        from pushtasep.limits import set_limits
-        from pushtasep.progress import show_progress
-
+    def run(limit: list[str] | None = None, **given: object) -> None:
         for name, group in groups.items():
-            given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
+            fields = {field.name: given.pop(field.name) for field in dataclasses.fields(group)}
+            given[name] = group(**fields)
         with set_limits(**_read_limits(limit or [])), show_progress():
             function(**given)
 
@@ -156,11 +156,10 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def _read_limits(settings: list[str]) -> dict[str, float]:
-    from pushtasep.algebra.numbers import read_float
-    from pushtasep.limits import get_limits
-
     limits = {}
     for setting in settings:
+        from pushtasep.algebra.numbers import read_float
+
         name, _, value = (part.strip() for part in setting.partition("="))
         if name not in get_limits() or not value:
             raise ModelError(

@@ -14,7 +14,7 @@ The species n + 1, called `top`, stands for the clock of a site, which lists tha
 
 from typing import NamedTuple
 
-from pushtasep.algebra.arithmetic_kernels import Element, Elements, times
+from pushtasep.algebra.arithmetic_kernels import Element, Elements, natural, times
 from pushtasep.arrays import Floats, Integers
 from pushtasep.jit import lean_kernel, subroutine
 from pushtasep.lattice.ranking_kernels import next_change, unrank
@@ -59,15 +59,16 @@ def displace(
 
     Returns the new height of the stack, and the weight that is left for each 0 at the site.
     """
-    content = cascade.rings[-1, site]
+    content = natural(cascade.rings[-1, site])
+    arrived = natural(cascade.rings[h, site])
     for g in range(h - 1, 0, -1):
-        count = tables.at_least[content, g] - tables.at_least[content, g + 1]
+        count = natural(tables.at_least[content, g] - tables.at_least[content, g + 1])
         if count:
             below = 0 if tables.mirrored else capacity - tables.at_least[content, g]
             share = times(times(weight, tables.powers[below]), tables.integers[count])
-            cascade.active[waiting, 0] = g
+            cascade.active[natural(waiting), 0] = g
             cascade.active[waiting, 1] = site
-            cascade.active[waiting, 2] = tables.replaced[cascade.rings[h, site], g, h]
+            cascade.active[waiting, 2] = tables.replaced[arrived, g, h]
             cascade.active[waiting, 3] = h
             cascade.shares[waiting] = share
             waiting += 1 if share != 0 else 0
@@ -92,47 +93,52 @@ def follow_pushes(
     `multiset` is the code of the new states. A particle that `is_entering` the ring from outside
     may land on its own site. Returns the end of the list of moves.
     """
-    rings, top = cascade.rings, len(cascade.rings) - 1
+    rings, top = cascade.rings, len(tables.stride)
     while waiting:
-        waiting -= 1
-        h = cascade.active[waiting, 0]
+        waiting = natural(waiting - 1)
+        h = natural(cascade.active[waiting, 0])
         start = cascade.active[waiting, 1]
         vacated = cascade.active[waiting, 2]
-        pusher = cascade.active[waiting, 3]
+        pusher = natural(cascade.active[waiting, 3])
         weaker = cascade.weaker[h]
-        weight = times(cascade.shares[waiting], tables.inverses[weaker])
+        weight = times(cascade.shares[waiting], tables.inverses[natural(weaker)])
         skipped = -1 if is_entering and pusher == top else start
+        stride = tables.stride[h]
 
         # Rank the ring without h, and count what h passes before it comes to site 0.
         rank = 0
-        rest = multiset - tables.stride[h]
+        rest = multiset - stride
         passed = weaker
         for j in range(len(capacities)):
-            content = vacated if j == start else rings[pusher, j]
+            content = natural(vacated if j == start else rings[pusher, j])
             rings[h, j] = content
-            rank += ranks[j, rest, content]
+            rank += ranks[j, natural(rest), content]
             rest -= tables.code[content]
-            here = capacities[j] - tables.at_least[rings[top, j], h]
+            here = capacities[j] - tables.at_least[natural(rings[top, j]), h]
             passed -= here if j <= start else 0
 
         # Site by site, exchange that rank's terms for those of a ring with h further on.
         rest = multiset
         for j in range(len(capacities)):
-            content = rings[h, j]
-            rank -= ranks[j, rest - tables.stride[h], content]
-            here = capacities[j] - tables.at_least[rings[top, j], h]
+            content = natural(rings[h, j])
+            original = natural(rings[top, j])
+            here = capacities[j] - tables.at_least[original, h]
+            zeros = natural(capacities[j] - tables.at_least[original, 1])
+            filled = natural(tables.replaced[content, 0, h])
+            rank -= ranks[j, natural(rest - stride), content]
+            target = rank + ranks[j, natural(rest), filled]
+            rank += ranks[j, natural(rest), content]
+            rest -= tables.code[content]
             if j != skipped:
-                power = weaker - passed - here if tables.mirrored else passed
+                power = natural(weaker - passed - here if tables.mirrored else passed)
                 share = times(weight, tables.powers[power])
-                waiting, share = displace(tables, cascade, waiting, h, j, capacities[j], share)
-                zeros = capacities[j] - tables.at_least[rings[top, j], 1]
+                if here > zeros:
+                    waiting, share = displace(tables, cascade, waiting, h, j, capacities[j], share)
                 share = times(share, tables.integers[zeros])
-                cascade.targets[used] = rank + ranks[j, rest, tables.replaced[content, 0, h]]
-                cascade.weights[used] = share
+                cascade.targets[natural(used)] = target
+                cascade.weights[natural(used)] = share
                 used += 1 if share != 0 else 0
             passed = 0 if j == start else passed + here
-            rank += ranks[j, rest, content]
-            rest -= tables.code[content]
     return used
 
 

@@ -53,6 +53,10 @@ class Frames(Protocol):
         """A field for each variable."""
 
     @property
+    def dimensions(self) -> Mapping[str, tuple[str, ...]]:
+        """All the dimensions of each variable."""
+
+    @property
     def size(self) -> int:
         """The bytes of all records."""
 
@@ -212,11 +216,7 @@ def _is_numeric_array(variable: xr.Variable) -> bool:
 
 def _copy_frames(frames: Frames, file: h5netcdf.File) -> None:
     variables = {}
-    layouts = getattr(frames, "dimensions", None) or {
-        "state": ("replica", "time", "site", "slot"),
-        "flux": ("replica", "time", "species"),
-    }
-    for name, dimensions in layouts.items():
+    for name, dimensions in frames.dimensions.items():
         field = frames.record[name]
         rows = min(file.dimensions[dimensions[1]].size, frames.block)
         options = {"chunks": (1, rows, *field.shape), "fletcher32": True} if rows else {}

@@ -106,7 +106,7 @@ def entry_words(sector: Sector, k: int, t: Scalar, x: Sequence[Scalar], z: Scala
 
 def product_nanoseconds(kind: Kind, words: int) -> int:
     """Estimate one product along a carrier's path. Long numbers take more than linear time."""
-    return _NANOSECONDS_PER_PRODUCT[kind] + _NANOSECONDS_PER_WORD * words * _slowness(kind, words)
+    return _NANOSECONDS_PER_PRODUCT[kind] + _NANOSECONDS_PER_WORD * words * _slowness(words)
 
 
 def path_bytes(words: int) -> int:
@@ -117,13 +117,13 @@ def path_bytes(words: int) -> int:
 def require_eigenvalue(factors: int, kind: Kind, words: int) -> None:
     """Refuse an eigenvalue of `words` words that is a product of so many factors."""
     require_memory(32 * words, "the eigenvalue")
-    each = _FACTOR_SECONDS + _WORD_SECONDS * words * _slowness(kind, words)
+    each = _FACTOR_SECONDS + _WORD_SECONDS * words * _slowness(words)
     require_seconds((factors + 100) * each, "the eigenvalue")
 
 
-def _slowness(kind: Kind, words: int) -> int:
-    """Return how much longer each word takes in a long `Fraction`, whose gcd is quadratic."""
-    return 1 + words // 100 if kind is Kind.EXACT else 1
+def _slowness(words: int) -> int:
+    """Return how much longer each word takes in a long number, mostly for the gcd."""
+    return 1 + math.isqrt(words) // 16
 
 
 def require_corner(n: int) -> None:

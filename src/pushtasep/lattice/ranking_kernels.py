@@ -4,6 +4,7 @@
 ``code[content]`` and ``ranks[site, left, content]`` are the tables of `ranking`.
 """
 
+from pushtasep.algebra.arithmetic_kernels import natural
 from pushtasep.arrays import Integers
 from pushtasep.jit import lean_kernel, subroutine
 
@@ -13,13 +14,13 @@ def unrank(
     ranks: Integers, code: Integers, rank: int, start: int, left: Integers, state: Integers
 ) -> None:
     """Fill `state` from site `start` on with the way of this rank to place ``left[start]``."""
-    for j in range(start, len(state)):
-        rest = left[j]
+    for j in range(natural(start), len(state)):
+        rest = natural(left[j])
         content = 0
         span = len(code)
         while span > 1:
             half = span >> 1
-            content += half if ranks[j, rest, content + half] <= rank else 0
+            content += half if ranks[j, rest, natural(content + half)] <= rank else 0
             span -= half
         state[j] = content
         rank -= ranks[j, rest, content]
@@ -30,8 +31,9 @@ def unrank(
 def next_change(ranks: Integers, left: Integers, state: Integers) -> tuple[int, int]:
     """Return the `rank` and `start` with which `unrank` moves on to the next state."""
     for j in range(len(state) - 2, -1, -1):
-        following = ranks[j, left[j], state[j] + 1]
-        if following < ranks[j, left[j], -1]:
+        rest = natural(left[j])
+        following = ranks[j, rest, natural(state[j] + 1)]
+        if following < ranks[j, rest, -1]:
             return following, j
     return 0, 0
 
@@ -56,7 +58,7 @@ def rank_rotations(
     length = len(ranks)
     left = scratch[0]
     state = scratch[1, :length]
-    new_state = scratch[2]
+    new_state = scratch[2, :length]
     left[0] = ranks.shape[1] - 1
     rank, start = 0, 0
     for i in range(len(result)):
@@ -68,8 +70,8 @@ def rank_rotations(
             rest = new_ranks.shape[1] - 1
             for j in range(length):
                 source = j - first_shift - s
-                content = new_state[source + length if source < 0 else source]
+                content = natural(new_state[source])  # a negative index counts from the end
                 total += new_ranks[j, rest, content]
-                rest -= new_code[content]
+                rest = natural(rest - new_code[content])
             result[i, s] = total
         rank, start = next_change(ranks, left, state)

@@ -104,7 +104,8 @@ class LevelFlow:
     def characteristics(self, places: Integers) -> Characteristics:
         """Follow the characteristics back from places between 0 and L."""
         if len(places) > _FEW_PLACES:
-            sources, crossings, fugacities = (found[places] for found in self._solve_all())
+            sources, crossings, fugacities = self._solve_all()
+            sources, crossings, fugacities = sources[places], crossings[places], fugacities[places]
         else:
             solved = [self._solve(place) for place in places.tolist()]
             sources, crossings, fugacities = map(np.array, zip(*solved, strict=True))
@@ -167,4 +168,5 @@ def _poles(x: Floats, drive: Drive, time: float) -> Floats:
     for slot in range(1, drive.capacity):
         if log_first.max() + slot * drive.log_q > _LOG_NEGLIGIBLE:
             offsets.append(slot * drive.log_q)
-    return np.exp(np.add.outer(log_first, offsets).clip(_LOG_NEGLIGIBLE, _LOG_HUGE))
+    log_poles: Floats = np.add.outer(log_first, offsets)
+    return np.exp(log_poles.clip(_LOG_NEGLIGIBLE, _LOG_HUGE))

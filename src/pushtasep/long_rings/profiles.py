@@ -80,7 +80,7 @@ def _as_table(sector: Sector, initial: ProfileLike | None) -> Floats | None:
     length = sector.length
     if callable(initial):
         return _numbers([initial((site + 0.5) / length) for site in range(length)])
-    dimensions = getattr(initial, "dims", ())
+    dimensions: tuple[str, ...] = getattr(initial, "dims", ())
     if initial is None or isinstance(initial, str) or "slot" in dimensions:
         return None
     if "species" in dimensions:

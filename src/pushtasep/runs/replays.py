@@ -7,14 +7,18 @@ import tempfile
 import numpy as np
 import xarray as xr
 
+from pushtasep._version import __version__
 from pushtasep.errors import ModelError
 from pushtasep.files.atomic import require_writable
-from pushtasep.montecarlo.datasets import ALGORITHM
+from pushtasep.files.versions import is_older
+from pushtasep.model import parameters_of
+from pushtasep.montecarlo.datasets import ALGORITHM, labelled
 from pushtasep.montecarlo.simulator.request import Request
 from pushtasep.reading.text_files import PathLike
+from pushtasep.runs.measurements.ensemble import replay_ensemble
 from pushtasep.runs.recording.record import carry_out
 from pushtasep.runs.results import result_name, whole_record
-from pushtasep.runs.samples import sample_dataset
+from pushtasep.runs.samples import chosen_samples
 from pushtasep.runs.saved import as_dataset, model_of, save
 from pushtasep.runs.selections import distinct_numbers, has_same_labels, labels_of, select_like
 from pushtasep.runs.sweeps.executors import open_executor
@@ -25,9 +29,15 @@ from pushtasep.runs.sweeps.store import Store
 from pushtasep.runs.sweeps.sweep import run_study
 
 _PIECE_BYTES = 2**26
-_SELECTIONS_RECORDED_FROM = "0.2.0"
+_ACCURACY = 1e-9
 _STORED_STARTS = {"given": "initial_state", "profile": "initial_density"}
 _PADDED = ("site", "slot", "bond", "species", "level", "rank")
+_RANDOM = [name for one in QUANTITIES.values() if one.is_random for name in one.variables]
+_NOT_RANDOM = [name for one in QUANTITIES.values() if not one.is_random for name in one.variables]
+
+
+class UnmatchedReplayError(ModelError):
+    """A replay differs from its dataset, and the reason may be a selection that left no trace."""
 
 
 def replay(
@@ -37,16 +47,18 @@ def replay(
     force: bool = False,
     threads: int | None = None,
 ) -> xr.Dataset:
-    """Compute a simulation, samples, an ensemble or a sweep again, from its dataset alone.
+    """Compute a dataset again, from its own record alone.
 
-    A selection, made with ``sel`` or ``isel``, gives that selection, and costs only its own
-    replicas, samples and points. The recorded times of a simulation are part of its random path,
-    so it must have kept all of them.
+    A selection, made with ``sel`` or ``isel``, gives that selection. It costs only its own
+    replicas, samples and points, except that an ensemble is run whole. The recorded times of a
+    simulation are part of its random path, so all must be kept if there are over 256 of them,
+    unevenly spaced.
 
     Parameters
     ----------
     run
-        A dataset, or its file.
+        A dataset of `simulate`, `sample_dataset`, `sweep`, `measure.ensemble` or
+        `hydrodynamics`, or its file.
     output
         A netCDF file for the result.
     force
@@ -80,37 +92,56 @@ def replay(
     name = result_name(dataset)
     if output is not None:
         require_writable(output, force)
-    if name == "measure":
-        raise ModelError(f"a dataset of `{name}` cannot be replayed: compute it again")
     if name != "hydrodynamics":
         _require_algorithm(dataset)
-    if name == "hydrodynamics":
-        fresh = _limit_again(dataset)
-    elif name == "simulate":
+    if name == "simulate":
         request = _request_for(dataset)
-        if _is_in_order(dataset, request.to_dataset()) and not _may_hide_a_selection(dataset):
-            return carry_out(request, output, force, threads)  # a long one streams to the disk
+        if _is_whole(dataset, request.to_dataset()):
+            result = carry_out(request, output, force, threads)  # a long one streams to the disk
+            if "frames" not in dataset.attrs:
+                _require_same_states(dataset, result, "times")
+            return result
         fresh = carry_out(request, None, False, threads)
     elif name == "sample":
         fresh = _samples_again(dataset, threads)
+    elif name == "measure":
+        fresh = replay_ensemble(dataset, threads)
+    elif name == "hydrodynamics":
+        fresh = _limit_again(dataset)
     else:
         fresh = _sweep_again(dataset, threads)
     result = select_like(fresh, dataset)
+    if name == "simulate" and "frames" not in dataset.attrs:
+        _require_same_states(dataset, result, "times")
+    if name == "sample" and "sample" not in dataset.coords:
+        _require_same_states(dataset, result, "samples")
     if output is not None:
         save(result, output, force=force)
     return result
 
 
-def differences(first: xr.Dataset, second: xr.Dataset) -> list[str]:
-    """Name the variables in which two datasets differ, reading a large one piece by piece."""
-    names = map(str, {**first.variables, **second.variables})
-    return [
-        name
-        for name in names
-        if name not in first
-        or name not in second
-        or not _are_equal(first[name].variable, second[name].variable)
-    ]
+def differences(recorded: xr.Dataset, fresh: xr.Dataset) -> list[str]:
+    """Name the variables in which a replay differs, reading a large one piece by piece.
+
+    What an older version computed without random numbers need only agree to its accuracy.
+    """
+    is_old = is_older(recorded.attrs.get("pushtasep_version"), __version__)
+    computed = _NOT_RANDOM if "study" in recorded.attrs else []
+    changed = []
+    for name in map(str, {**recorded.variables, **fresh.variables}):
+        if name not in recorded or name not in fresh:
+            changed.append(name)
+            continue
+        before, after = recorded[name].variable, fresh[name].variable
+        if is_old and before.dtype.kind == "f" and before.shape == after.shape:
+            if name.endswith("_error"):  # version 0.1 gave 0 where the error is unknown
+                after = after.where(after.notnull() | (before != 0), 0)
+            is_rounded = name.endswith("_error") or name in computed
+            if is_rounded and np.allclose(before, after, rtol=_ACCURACY, atol=0, equal_nan=True):
+                continue
+        if not _are_equal(before, after):
+            changed.append(name)
+    return changed
 
 
 def _are_equal(first: xr.Variable, second: xr.Variable) -> bool:
@@ -132,22 +163,32 @@ def _require_algorithm(dataset: xr.Dataset) -> None:
 
 
 def _request_for(dataset: xr.Dataset) -> Request:
+    replicas = distinct_numbers(dataset, "replica")
     with whole_record():
-        return Request.from_dataset(dataset)
+        return Request.from_dataset(dataset).with_replicas(replicas)
 
 
-def _may_hide_a_selection(dataset: xr.Dataset) -> bool:
-    return False
-
-
-def _is_in_order(dataset: xr.Dataset, whole: xr.Dataset) -> bool:
+def _is_whole(dataset: xr.Dataset, whole: xr.Dataset) -> bool:
     return all(has_same_labels(dataset, whole, str(name)) for name in whole.dims)
 
 
+def _require_same_states(dataset: xr.Dataset, result: xr.Dataset, what: str) -> None:
+    """Check a replay whose dataset, as one of version 0.1, may be a selection and not say so."""
+    for name in ("state", "flux"):
+        if name in dataset and not _are_equal(dataset[name].variable, result[name].variable):
+            raise UnmatchedReplayError(
+                f"the replay differs in {name}, and this dataset does not record whether its "
+                f"{what} were selected. If they were, replay all of them, and select afterwards"
+            )
+
+
 def _samples_again(dataset: xr.Dataset, threads: int | None) -> xr.Dataset:
-    with whole_record():
-        size = dataset.sizes["sample"]
-    return sample_dataset(model_of(dataset), size, dataset.attrs["seed"], threads=threads)
+    parameters = parameters_of(model_of(dataset))
+    seed = dataset.attrs["seed"]
+    if "sample" in dataset.coords or "sample" not in dataset.dims:
+        return chosen_samples(parameters, distinct_numbers(dataset, "sample"), seed, threads)
+    first = range(dataset.sizes["sample"])
+    return chosen_samples(parameters, first, seed, threads).drop_vars("sample")
 
 
 def _limit_again(dataset: xr.Dataset) -> xr.Dataset:
@@ -156,9 +197,12 @@ def _limit_again(dataset: xr.Dataset) -> xr.Dataset:
     with whole_record():
         start = dataset.attrs["initial"]
         if start in _STORED_STARTS:
-            if not np.array_equal(labels_of(dataset, "site").values, np.arange(model.length)):
-                raise ModelError("this dataset has lost sites of its start: replay it whole")
             start = dataset[_STORED_STARTS[start]]
+            whole = labelled(parameters_of(model))
+            along = ("site", "slot" if start.name == "initial_state" else "species")
+            if not all(has_same_labels(dataset, whole, name) for name in along):
+                raise ModelError("this dataset has lost part of its start: replay it whole")
+            start = start.transpose(*along)
     return model.hydrodynamics(start, times, boundary=dataset.attrs.get("boundary", "periodic"))
 
 
@@ -168,8 +212,7 @@ def _sweep_again(dataset: xr.Dataset, workers: int | None) -> xr.Dataset:
     chosen = study.whole()
     for axis, positions in grid_positions(dataset, study).items():
         chosen[axis] = np.unique(positions.values).tolist()
-    random = [name for one in QUANTITIES.values() if one.is_random for name in one.variables]
-    if "replica" in dataset.coords or any(name in dataset for name in random):
+    if "replica" in dataset.coords or any(name in dataset for name in _RANDOM):
         chosen["replica"] = distinct_numbers(dataset, "replica")
     with (
         tempfile.TemporaryDirectory() as folder,

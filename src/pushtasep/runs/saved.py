@@ -174,7 +174,7 @@ def model_of(run: xr.Dataset | PathLike) -> PushTASEP:
     >>> model_of(PushTASEP((2, 2), t=0.5).simulate(1))
     PushTASEP((2, 2), capacity=1, t=0.5, x=1.0)
     """
-    from pushtasep.montecarlo.datasets import parameters_of
+    from pushtasep.montecarlo.datasets import recorded_parameters
     from pushtasep.runs.sweeps.points import model_at
 
     dataset = as_dataset(run)
@@ -183,7 +183,7 @@ def model_of(run: xr.Dataset | PathLike) -> PushTASEP:
     if "model" not in dataset.attrs:
         raise ModelError("this dataset has lost the attribute `model`, which records its model")
     with whole_record():
-        return from_parameters(parameters_of(dataset))
+        return from_parameters(recorded_parameters(dataset))
 
 
 def locate(path: PathLike) -> tuple[Path, Literal["netcdf", "archive", "json"]]:

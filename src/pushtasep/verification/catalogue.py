@@ -20,7 +20,7 @@ from pushtasep.verification.checks import (
     weights,
 )
 from pushtasep.verification.claims import Check
-from pushtasep.verification.conditions import CAPACITY_ONE, SMALL_LEVELS, TWO_SPECIES
+from pushtasep.verification.conditions import CAPACITY_ONE, FEW_ORDERS, SMALL_LEVELS, TWO_SPECIES
 
 # Statements of docs/proofs.md, and those of them that are about one site of any capacity.
 _ours = partial(Check, standing="not stated", here="proved")
@@ -268,6 +268,14 @@ _CHECKS = (
         layers.pairing,
         costs.words,
         _symbols="t",
+    ),
+    _ours(
+        "multiline-queues",
+        (),
+        "Theorem P12: the weights of the multiline queues over a state add up to its trace",
+        weights.multiline_queues,
+        costs.queues,
+        _needs=FEW_ORDERS,
     ),
     _for_every_capacity(
         "merging",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pushtasep.lattice.counting import count_states, log10_at_least
 from pushtasep.lattice.sector import Sector
 
+_ORDERS = 130  # the queues over them can number several hundred times more
 _MODULAR_LEVEL_STATES = 130
 _SYMBOLIC_LEVEL_STATES = 6  # an elimination over rational functions grows very fast
 
@@ -41,6 +42,10 @@ def _has_two_species(sector: Sector, symbolic: bool) -> bool:
     return sector.n >= 2
 
 
+def _has_few_orders(sector: Sector, symbolic: bool) -> bool:
+    return has_at_most(Sector(sector.m), _ORDERS)
+
+
 def _has_small_levels(sector: Sector, symbolic: bool) -> bool:
     most = _SYMBOLIC_LEVEL_STATES if symbolic else _MODULAR_LEVEL_STATES
     return all(has_at_most(level_sector(sector, h), most) for h in range(1, sector.n + 1))
@@ -48,6 +53,7 @@ def _has_small_levels(sector: Sector, symbolic: bool) -> bool:
 
 CAPACITY_ONE = Condition("capacity 1", _has_capacity_one)
 TWO_SPECIES = Condition("n >= 2", _has_two_species)
+FEW_ORDERS = Condition(f"at most {_ORDERS} orders of its particles", _has_few_orders)
 SMALL_LEVELS = Condition(
     f"at most {_MODULAR_LEVEL_STATES} states a level, or {_SYMBOLIC_LEVEL_STATES} in symbols",
     _has_small_levels,

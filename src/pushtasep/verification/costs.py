@@ -12,7 +12,9 @@ from pushtasep.integrable.cost import trace_seconds
 from pushtasep.integrable.labels import dimension
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
-from pushtasep.stationary.closed_forms.partition import row_sizes, totals_seconds, value_size
+from pushtasep.stationary.closed_forms.cost import totals_seconds
+from pushtasep.stationary.closed_forms.rows import row_sizes
+from pushtasep.stationary.cost import value_size
 from pushtasep.stationary.recursion.cost import compiled_cost, plain_cost
 from pushtasep.verification.checks.layers import EXTRA_LETTERS
 from pushtasep.verification.checks.one_site import RANKED_STATES
@@ -167,6 +169,13 @@ def merging(point: Point) -> float:
     return point.sector.n**5 * (2e-5 if point.symbolic else 6e-6)
 
 
+def queues(point: Point) -> float:
+    """Estimate the traces, and the queues over one state of each orbit."""
+    sector = point.sector
+    count = Sector(sector.m).size * 7.0 ** (sector.n - 1) / sector.length
+    return traces(point) + count * sector.slots * (6e-5 if point.symbolic else 1e-5)
+
+
 def motion(point: Point) -> float:
     """Estimate the weights, and every event of every state."""
     sector = point.sector
@@ -216,7 +225,7 @@ def _vertices(point: Point) -> float:
 
 def _layers(parameters: Parameters) -> float:
     cost = compiled_cost if has_compiled_weights(parameters) else plain_cost
-    return cost(parameters, single=False)[0] + totals_seconds(parameters)
+    return cost(parameters, single=False).seconds + totals_seconds(parameters)
 
 
 def _terms(point: Point) -> float:

@@ -52,10 +52,9 @@ def long_table(dataset: xr.Dataset) -> Table:
                     at = dict(zip(dims, place, strict=True))
                     yield name, *map(at.get, axes), value
 
-    result = result_name(dataset)
-    model = None if result == "sweep" else model_of(dataset).to_dict()
+    model = model_of(dataset).to_dict() if "model" in dataset.attrs else None
     columns = ("quantity", *axes, "value")
-    return Table(result, model, columns, rows(), details=_details(dataset))
+    return Table(result_name(dataset), model, columns, rows(), details=_details(dataset))
 
 
 def summary_table(sweep: xr.Dataset) -> Table:

@@ -13,7 +13,7 @@ from operator import call
 import psutil
 import pytest
 from support import wait_until
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import threadpool_info
 
 from pushtasep import MissingDependencyError, ModelError, get_limits, load, set_limits, sweep
 from pushtasep.runs.sweeps import executors
@@ -84,16 +84,6 @@ def test_a_script_needs_no_main_guard(tmp_path):
     )
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("1/4\n", "")
-
-
-def test_blas_is_limited_until_the_last_job_of_a_shared_process_ends():
-    executors._blas_libraries()
-    with threadpool_limits(2):
-        executors._blas_limit.__enter__()
-        executors._with_one_blas_thread(int)
-        assert blas_threads(threadpool_info()) == {1}
-        executors._blas_limit.__exit__()
-        assert blas_threads(threadpool_info()) == {2}
 
 
 def test_a_missing_dask_is_named(monkeypatch):

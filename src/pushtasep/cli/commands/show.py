@@ -88,8 +88,8 @@ class _BriefOutput(OutputOptions):
 def _selected(dataset: "xr.Dataset", at: list[str] | None, summary: bool) -> "xr.Dataset":
     from pushtasep.runs.sweeps.points import select_at
 
-    if (at or summary) and "study" not in dataset.attrs:
-        raise ModelError("--at and --summary are for sweeps, and this file holds none")
+    if summary and result_name(dataset) != "sweep":
+        raise ModelError("--summary is for a sweep, and this file holds none")
     return select_at(dataset, at or [])
 
 
@@ -174,13 +174,14 @@ def _print_line(line: str) -> None:
 
 
 def _replay(dataset: "xr.Dataset") -> None:
-    from pushtasep.runs.replays import differences, replay
+    from pushtasep.runs.replays import UnmatchedReplayError, differences, replay
 
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        replay(dataset, output=Path(folder, "again.nc")) as again,
-    ):
-        changed = differences(dataset, again)
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            with replay(dataset, output=Path(folder, "again.nc")) as again:
+                changed = differences(dataset, again)
+        except UnmatchedReplayError:
+            changed = ["the states"]
     if changed:
         say(f"The replay differs from the file in {', '.join(changed)}.")
         raise Exit(1)

@@ -25,6 +25,7 @@ from pushtasep.lattice.sector import member, site_tuples
 from pushtasep.lattice.state import StateLike
 from pushtasep.lattice.state_text import Sites
 from pushtasep.limits import require_memory
+from pushtasep.progress import task
 from pushtasep.reading.lists import read_list
 
 _MOST_VARIABLES = 2000
@@ -131,4 +132,5 @@ def _sum_of_traces(
         return [above[0] / below]
 
     pole = "the polynomial has a pole at these q and t, where some q^a t^b is 1: keep q symbolic"
-    return export(evaluate_exactly(formula, t, [q, *x], pole)[0], "the polynomial")
+    with task("polynomial", None):
+        return export(evaluate_exactly(formula, t, [q, *x], pole)[0], "the polynomial")

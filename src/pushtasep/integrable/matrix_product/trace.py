@@ -52,7 +52,8 @@ def trace(parameters: Parameters, state: StateLike, fugacities: Numbers | None =
         "the trace has a pole here, where a fugacity times a power of t is 1. Without "
         "fugacities that is t = 1, where `probability` has none"
     )
-    return export(evaluate_exactly(formula, t, [*x, *qs], pole)[0], "the trace")
+    with task("trace", None):
+        return export(evaluate_exactly(formula, t, [*x, *qs], pole)[0], "the trace")
 
 
 @wide_floats

@@ -15,6 +15,7 @@ from pushtasep.algebra.kinds import (
     as_function,
     convert,
     kind_of,
+    quick,
 )
 from pushtasep.algebra.rational_function import polynomials, symbol
 from pushtasep.algebra.t_analogues import power
@@ -65,7 +66,7 @@ def stochastic_column(i: Tableau, j: Tableau, z: Scalar, t: Scalar) -> Column:
 
 
 def _rounded_once(formula: ColumnFormula, i: Tableau, j: Tableau, z: Scalar, t: Scalar) -> Column:
-    exact = formula(i, j, as_fraction(z), as_fraction(t))
+    exact = formula(i, j, quick(as_fraction(z)), quick(as_fraction(t)))
     return {pair: as_decimal(value) for pair, value in exact.items()}
 
 

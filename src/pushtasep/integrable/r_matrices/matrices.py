@@ -6,7 +6,16 @@ from itertools import islice, product
 from typing import Literal
 
 from pushtasep.algebra.arguments import working_arguments
-from pushtasep.algebra.kinds import Number, Scalar, Value, export, lift, notebook_latex, wide_floats
+from pushtasep.algebra.kinds import (
+    Number,
+    Scalar,
+    Value,
+    export,
+    lift,
+    notebook_latex,
+    quick,
+    wide_floats,
+)
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.algebra.sparse import Matrix, export_matrix
 from pushtasep.errors import ModelError, excerpt
@@ -187,7 +196,7 @@ class RMatrix:
     def _column(self, i: Tableau, j: Tableau) -> Column:
         cost.require_r_column(self._products(len({*i, *j})))
         cost.require_power(self._t, self._k * self._l, "an element of the R-matrix")
-        return self._formula(i, j, self._z, self._t)
+        return self._formula(i, j, quick(self._z), quick(self._t))
 
     def _products(self, species: int) -> int:
         return cost.r_products(self._k, self._l, species, self._strict)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple, TypeAlias
 
 from pushtasep.algebra.arguments import working_arguments
-from pushtasep.algebra.kinds import Number, Numbers, Scalar, Value, export, wide_floats
+from pushtasep.algebra.kinds import Number, Numbers, Scalar, Value, export, quick, wide_floats
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.algebra.t_analogues import power
 from pushtasep.errors import ModelError, excerpt
@@ -65,7 +65,7 @@ def l_operator(outgoing: Numbers, incoming: Numbers, q: Number = "q") -> Value:
     lower = _read_edges(incoming, "incoming")
     (value,) = working_arguments(q=q)
     require_power(value, 2 * lower[2], "the element")
-    return export(dict(_l_column(*lower, value)).get(upper, value * 0))
+    return export(dict(_l_column(*lower, quick(value))).get(upper, value * 0))
 
 
 def r_vertices(carrier: Tableau, site: Tableau, q: Scalar) -> list[Vertex]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from pushtasep.algebra.kinds import Scalar
+from pushtasep.algebra.kinds import Scalar, quick
 from pushtasep.algebra.t_analogues import power
 from pushtasep.integrable.labels import Tableau, tableaux
 from pushtasep.integrable.r_matrices import vertices
@@ -42,11 +42,13 @@ class CarrierPaths:
     """
 
     def __init__(self, n: int, k: int, t: Scalar, x: Sequence[Scalar], z: Scalar | None) -> None:
-        self._t = t
+        self._t = quick(t)
         self._x = x
-        self._z = z
+        self._z = None if z is None else quick(z)
         self._carriers = {a: i for i, a in enumerate(tableaux(n, k, strict=True))}
-        self._vertices = cache(lambda site: [vertices.vertices(a, site, t) for a in self._carriers])
+        self._vertices = cache(
+            lambda site: [vertices.vertices(a, site, self._t) for a in self._carriers]
+        )
         size = len(self._carriers)
         self._last_ends = tuple(1 << node for node in range(size))
         if z is None:  # a path must end on the second copy
@@ -105,7 +107,7 @@ class CarrierPaths:
 
     def _find_steps(self, j: int, site: Tableau) -> list[list[Step]]:
         size = len(self._carriers)
-        rate = 1 / self._x[j]
+        rate = 1 / quick(self._x[j])
         steps: list[list[Step]] = [[] for _ in self._last_ends]
         for node, elements in enumerate(self._vertices(site)):
             for carrier, content, constant, slope in elements:

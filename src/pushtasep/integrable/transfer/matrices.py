@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from pushtasep.algebra.kinds import Number, Scalar, Value, export, kind_of, lift, wide_floats
+from pushtasep.algebra.kinds import Number, Scalar, Value, export, kind_of, lift, quick, wide_floats
 from pushtasep.algebra.removable_poles import evaluate_exactly
 from pushtasep.algebra.sparse import Matrix, export_matrix
 from pushtasep.algebra.t_analogues import elementary, power
@@ -53,7 +53,9 @@ def transfer_action(parameters: Parameters, k: int, z: Number, state: StateLike)
     size = read_k(k, sector.n)
     sites = member(sector, state).sites
     t, x, (spectral,) = parameters.working(read_extra(parameters, z, "z"))
-    image = _affordable_paths(sector, size, t, x, spectral, [sites], 1).column(sites)
+    paths = _affordable_paths(sector, size, t, x, spectral, [sites], 1)
+    with task("carriers' paths", None):
+        image = paths.column(sites)
     return state_map(sector, {trusted(s): export(v) for s, v in image.items()}, "coefficient")
 
 
@@ -63,17 +65,18 @@ def transfer_eigenvalue(parameters: Parameters, k: int, z: Number | Scalar = "z"
     sector = parameters.sector
     size = read_k(k, sector.n)
     distinct = parameters.given_x or parameters.x
-    t, spectral, *x = lift([parameters.t, read_extra(parameters, z, "z"), *distinct])
+    t, spectral, *x = map(quick, lift([parameters.t, read_extra(parameters, z, "z"), *distinct]))
     cost.require_eigenvalue(len(x), kind_of([t]), cost.entry_words(sector, size, t, x, spectral))
     one = power(t, 0)
-    powers = [t**count for count in sector.weaker[1:]]
 
     def vacuum(y: Scalar) -> Scalar:
         return math.prod(1 - y / value for value in x) ** (sector.length // len(x))
 
-    with_hole = elementary(size - 1, powers, one) * vacuum(spectral * t**sector.capacity)
-    without_hole = elementary(size, powers, one) * vacuum(spectral)
-    return export(with_hole + without_hole, "the eigenvalue")
+    with task("eigenvalue", None):
+        powers = [t**count for count in sector.weaker[1:]]
+        with_hole = elementary(size - 1, powers, one) * vacuum(spectral * t**sector.capacity)
+        without_hole = elementary(size, powers, one) * vacuum(spectral)
+        return export(with_hole + without_hole, "the eigenvalue")
 
 
 @wide_floats
@@ -144,7 +147,8 @@ def _affordable_paths(
     ends = columns * columns * dimension(sector.n, k, strict=True)
     products = ends * sector.length
     if columns == 1 or products * nanoseconds > _UNCOUNTED_NANOSECONDS:
-        counts = [paths.count(sites) for sites in sampled]
+        with task("counting paths", None):
+            counts = [paths.count(sites) for sites in sampled]
         ends = columns * sum(count.paths for count in counts) // len(counts)
         products = columns * sum(count.products for count in counts) // len(counts)
     require_seconds(products * nanoseconds // 10**9, what, advice)

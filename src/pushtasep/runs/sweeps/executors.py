@@ -23,7 +23,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
 )
 from contextlib import contextmanager, nullcontext, suppress
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
@@ -39,7 +39,6 @@ from pushtasep.machine import usable_cores
 if TYPE_CHECKING:
     import distributed
     import loky
-    import threadpoolctl
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -337,37 +336,11 @@ def _become_worker(lifeline: Connection) -> None:
     threading.Thread(target=follow, daemon=True).start()
 
 
-class _BlasLimit:
-    """One BLAS thread for as long as any job runs in this process, which need not be ours."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._jobs = 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._jobs:
-                self._limit = _blas_libraries().limit(limits=1, user_api="blas")
-            self._jobs += 1
-
-    def __exit__(self, *raised: object) -> None:
-        with self._lock:
-            self._jobs -= 1
-            if not self._jobs:
-                self._limit.restore_original_limits()
-
-
-_blas_limit = _BlasLimit()
-
-
 def _with_one_blas_thread(call: Callable[[], Result]) -> Result:
-    with _blas_limit:
-        return call()
-
-
-@cache
-def _blas_libraries() -> threadpoolctl.ThreadpoolController:
+    """Run a job in a process that is not ours, and leave its BLAS as it was."""
     import scipy.linalg  # noqa: F401  # SciPy has a BLAS of its own, found only once it is loaded
-    from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    from pushtasep.stationary.workers import serial_blas
+
+    with serial_blas():
+        return call()

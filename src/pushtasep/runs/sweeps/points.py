@@ -27,6 +27,7 @@ _AS_IN_A_RUN = {
     "simulated_net_current": "net_current",
 }
 _LISTED_LABELS = 8
+_TYPED_ACCURACY = 1e-5  # so that 0.333333 finds 1/3
 
 
 def study_of(sweep: xr.Dataset) -> Study:
@@ -50,13 +51,15 @@ def select_at(sweep: xr.Dataset, conditions: Sequence[str]) -> xr.Dataset:
     """Select by conditions such as "t=1/2", as a command's --at gives them."""
     for condition in conditions:
         name, _, text = (part.strip() for part in condition.partition("="))
-        if name not in sweep.dims or not text:
+        if name not in axes_of(sweep) or not text:
             axes = ", ".join(axes_of(sweep)) or "none"
             raise ModelError(f"--at {excerpt(condition)} must be AXIS=VALUE; the axes are: {axes}")
         labels = sweep[name].values
         if labels.dtype.kind in "iuf":
-            found = np.flatnonzero(np.isclose(labels, read_float(text, name), rtol=1e-5, atol=0))
-            found = found[np.argsort(abs(labels[found] - read_float(text, name)))]
+            number = read_float(text, name)
+            allowed = _TYPED_ACCURACY * abs(number) if labels.dtype.kind == "f" else 0
+            distances = abs(labels - number)
+            found = np.flatnonzero(distances <= min(allowed, distances.min()))
         else:
             found = np.flatnonzero([_squeezed(label) == _squeezed(text) for label in labels])
         if not len(found):

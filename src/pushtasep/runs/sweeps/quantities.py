@@ -65,7 +65,7 @@ def _sample(model: PushTASEP, seed: int, size: int) -> Arrays:
 
 
 def _stationary(model: PushTASEP) -> Arrays:
-    return _as_arrays("stationary", model.stationary().values())
+    return _as_arrays("stationary", model.stationary(threads=1).values())
 
 
 def _diffusion_constant(model: PushTASEP) -> Arrays:

@@ -25,6 +25,7 @@ _LOGARITHM_SECONDS = 4e-9  # for each coefficient and operator, on average over 
 _ELEMENT_SECONDS = 1e-7
 _CALLS_PER_OPERATOR = 15
 _FLOAT_SECONDS = 1e-9  # for each coefficient in one pass of NumPy
+_GROUP_SECONDS = 1.5e-4
 _STATE_SECONDS = 1e-8  # of the final matrix products
 
 
@@ -86,4 +87,5 @@ def two_species_cost(m: Counts, capacity: int) -> Cost:
     growth = 1.5 if stretches < states else max(1, half / 10)
     seconds = growth * stretches * (cells * passes + 100) * _FLOAT_SECONDS
     seconds += 2 * half * contents * passes * NUMPY_CALL_SECONDS + states * _STATE_SECONDS
+    seconds += min(stretches, (m[1] + 1) * (m[2] + 1)) * _GROUP_SECONDS
     return Cost(seconds, 8 * states + 40 * stretches * (cells + 4))

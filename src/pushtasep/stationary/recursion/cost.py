@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from pushtasep.algebra.kinds import Kind
-from pushtasep.lattice.counting import Counts
+from pushtasep.lattice.counting import Counts, count_states
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, is_listable
 from pushtasep.stationary.closed_forms.rows import row_sizes
@@ -30,6 +30,7 @@ _PLAIN_STEP_SECONDS, _SYMBOLIC_STEP_SECONDS = 1e-6, 4e-6
 _PLAIN_STATE_BYTES, _PLAIN_SITE_BYTES = 400, 16
 _KERNEL_STEP_SECONDS, _KERNEL_SITE_SECONDS = 2e-9, 2e-9
 _KERNEL_ORBIT_SECONDS = 1e-4
+_KERNEL_LOAD_SECONDS = 0.02  # a share, since a process loads them once
 _MOST_TABLE_BYTES = 2**30
 
 
@@ -94,7 +95,8 @@ def starts_with_two_species(parameters: Parameters, rows: int) -> bool:
     m = layer_counts(sector)[1]
     layer = _layers(Sector(m, sector.capacity), single=False)[1]
     ours, theirs = two_species_cost(m, sector.capacity), _kernel_cost(parameters, layer)
-    return ours.is_allowed() and ours.seconds < 2 * theirs.seconds + 0.01
+    spared = _KERNEL_LOAD_SECONDS if rows == 2 else 0  # further rows need the kernels anyway
+    return ours.seconds < theirs.seconds + spared and ours.is_allowed()
 
 
 def tables_fit(parameters: Parameters, single: bool) -> bool:
@@ -139,8 +141,8 @@ def _layers(sector: Sector, single: bool) -> list[_Work]:
         if single and counts is rows[-1]:
             shapes = states = 1.0
         else:
-            shapes = float(Sector((counts[0], k), l).size)
-            states = float(Sector(counts, l).size)
+            shapes = float(count_states((counts[0], k), l))
+            states = float(count_states(counts, l))
         queued = min(counts[0], sum(counts[2:]))
         choices = min(labels * min(length, queued), 2 * queued)
         splits = capped_exp(choices * math.log1p(0.12 * (l - 1)))

@@ -2,7 +2,8 @@
 
 Queued particles may enter in any order, so the queues of one shape form a tree: a node is a
 queue, and its parent lacks the last particle. Each node has a vector over the rows that stayed.
-That vector gathers its children's, and then passes to the parent by one push.
+That vector gathers its children's, and then passes to the parent by one push. The weakest label
+comes last in a queue, so that most nodes push a particle that can displace only a 0.
 
 Rotating a shape changes none of this but the weights that go in. So one pass serves a whole
 orbit of shapes, with a *lane* of each vector for each rotation.
@@ -10,7 +11,7 @@ orbit of shapes, with a *lane* of each vector for each rotation.
 
 from typing import NamedTuple
 
-from pushtasep.algebra.arithmetic_kernels import Elements, add, scaled, times
+from pushtasep.algebra.arithmetic_kernels import Elements, add, natural, scaled, times
 from pushtasep.arrays import Booleans, Integers
 from pushtasep.dynamics.kernels import Cascade, PushTables, follow_pushes
 from pushtasep.jit import lean_kernel, subroutine
@@ -35,7 +36,7 @@ class Walk(NamedTuple):
 
     spare: Integers  # [label]: the particles that are not queued
     queued: Integers  # [site]: the code of its queued particles
-    path: Integers  # [depth]: the node's last particle, as site * top + label
+    path: Integers  # [depth]: the node's last particle, numbered by falling label, then by site
     shares: Elements  # [site, content]: the chance that this content stays
     shares_for: Integers  # [site]: the queue that `shares` was made for, or -1
     running_share: Elements  # [j]: the product of the shares of the sites before j
@@ -89,8 +90,8 @@ def shape_vector(
     depth = particle = 0
     while depth >= 0:
         # Go down to the next child: a queue with one more particle, not before its last.
-        if particle < length * top:
-            site, h = particle // top, particle % top
+        if particle < (top - 1) * length:
+            site, h = particle % length, top - 1 - particle // length
             waiting = above.counts[above.number[walk.queued[site]], 0]
             if walk.spare[h] and waiting + shape[site] < above.capacity:
                 walk.spare[h] -= 1
@@ -103,7 +104,7 @@ def shape_vector(
             continue
 
         # The children are done. Add the rows above that split into this queue, and go up.
-        site, h = walk.path[depth] // top, walk.path[depth] % top
+        site, h = walk.path[depth] % length, top - 1 - walk.path[depth] // length
         arrived = multiset + tables.stride[h]
         _update_shares(tables, above, shape, walk)
         cascade.weaker[1] = above.new_labels + depth
@@ -115,13 +116,14 @@ def shape_vector(
             if stop[0]:
                 return
             unrank(ranks, tables.code, rank, start, cascade.left, state)
-            for j in range(start, length):
-                whole = tables.code[state[j]] + walk.queued[j]
-                term = above.ranks[j, walk.running_left[j], above.number[whole]]
+            for j in range(natural(start), length):
+                content = natural(state[j])
+                whole = natural(tables.code[content] + walk.queued[j])
+                term = above.ranks[j, natural(walk.running_left[j]), natural(above.number[whole])]
                 walk.running_rank[j + 1] = walk.running_rank[j] + term
                 walk.running_left[j + 1] = walk.running_left[j] - whole
-                walk.running_share[j + 1] = times(walk.running_share[j], walk.shares[j, state[j]])
-            source, share = walk.running_rank[length], walk.running_share[length]
+                walk.running_share[j + 1] = times(walk.running_share[j], walk.shares[j, content])
+            source, share = natural(walk.running_rank[length]), walk.running_share[length]
             for lane in range(lanes):
                 gathered = times(share, above.law[source, lane])
                 vectors[depth, row, lane] = add(vectors[depth, row, lane], gathered)
@@ -134,7 +136,7 @@ def shape_vector(
                 for move in range(
                     follow_pushes(tables, ranks, shape, arrived, cascade, 1, True, 0)
                 ):
-                    target, weight = cascade.targets[move], cascade.weights[move]
+                    target, weight = natural(cascade.targets[move]), cascade.weights[move]
                     for lane in range(lanes):
                         pushed = times(weight, vectors[depth, row, lane])
                         vectors[depth - 1, target, lane] = add(

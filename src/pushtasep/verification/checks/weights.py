@@ -16,7 +16,7 @@ from pushtasep.algebra.t_analogues import elementary, power
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.state import State
-from pushtasep.stationary import law
+from pushtasep.stationary import law, queues
 from pushtasep.stationary.closed_forms import partition
 from pushtasep.verification.claims import Claim, by_state
 from pushtasep.verification.point import (
@@ -31,6 +31,14 @@ from pushtasep.verification.point import (
 def matrix_product(point: Point) -> Iterator[Claim]:
     """Hold the trace (137b) against the layer recursion."""
     return by_state("pA", point, point.traces, point.weights)
+
+
+def multiline_queues(point: Point) -> Iterator[Claim]:
+    """Hold the literal trace against the sum of the weights of the queues over a state."""
+    traces = dict(zip(point.states, point.traces, strict=True))
+    for state in point.representatives:
+        total = sum(queue.weight for queue in queues.queues_over(point.parameters, state))
+        yield Claim("Theorem P12", {"state": state}, traces[state], total)
 
 
 def plethysm(point: Point) -> Iterator[Claim]:
@@ -82,13 +90,12 @@ def conjecture(point: Point) -> Iterator[Claim]:
 
 
 def _compiled_conjecture(point: Point, mirror: Parameters, factor: Scalar) -> Iterator[Claim]:
-    from pushtasep.algebra.arithmetic_kernels import as_array
+    from pushtasep.algebra.arithmetic_kernels import as_array, scaled
     from pushtasep.integrable.transfer.modular import conjugate_positions
-    from pushtasep.stationary.recursion.kernels import scale
 
     left = law.modular_weights(point.parameters)
-    right = law.modular_weights(mirror)[conjugate_positions(point.sector)]
-    scale(right, as_array([factor], True))
+    conjugate = law.modular_weights(mirror)[conjugate_positions(point.sector)]
+    right = scaled(conjugate, as_array([factor], True))
     yield Claim("some weight is not 0", {}, int(left.any()), 1)
     first = int((left != right).argmax())  # the first mismatch, if there is one
     _, a, b = lift([factor, int(left[first]), int(right[first])])

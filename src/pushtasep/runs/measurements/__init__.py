@@ -1,0 +1,1 @@
+"""What is measured on runs: profiles, heights, trajectories and correlations, and ensembles."""

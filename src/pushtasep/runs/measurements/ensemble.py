@@ -1,0 +1,278 @@
+"""Ensembles: many replicas, measured as they run, of which no state is kept."""
+
+from __future__ import annotations
+
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from pushtasep.algebra.kinds import Number, Numbers
+from pushtasep.algebra.numbers import read_float, read_threads
+from pushtasep.errors import ModelError, excerpt
+from pushtasep.files.atomic import locked, require_writable
+from pushtasep.lattice.starts import StartLike, read_boundary
+from pushtasep.limits import require_memory
+from pushtasep.model import PushTASEP, parameters_of
+from pushtasep.montecarlo.simulator.cost import require_room
+from pushtasep.montecarlo.simulator.request import Request
+from pushtasep.progress import task
+from pushtasep.reading.lists import read_list
+from pushtasep.reading.text_files import PathLike, shown
+from pushtasep.runs.measurements import plans
+from pushtasep.runs.measurements.batches import Job, Tally, block_replicas, in_threads, on_cluster
+from pushtasep.runs.measurements.recordings import Setting, frame_values
+from pushtasep.runs.measurements.sources import with_record
+from pushtasep.runs.measurements.tally_files import TallyFile
+from pushtasep.runs.recording.record import CHECKPOINT_SECONDS
+from pushtasep.runs.results import whole_record, write_result
+from pushtasep.runs.saved import model_of
+
+if TYPE_CHECKING:
+    import distributed
+
+
+def ensemble(
+    model: PushTASEP,
+    time: Number,
+    initial: StartLike = None,
+    times: Numbers | None = None,
+    replicas: Number = 100,
+    seed: Number | None = None,
+    *,
+    profile: bool = True,
+    block: Number = 1,
+    height: Number | None = None,
+    bond: Numbers | None = None,
+    speed: Number = 0,
+    trajectory: Number | None = None,
+    two_point: Numbers | None = None,
+    boundary: str = "periodic",
+    threads: Number | None = None,
+    client: distributed.Client | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_every: Number = CHECKPOINT_SECONDS,
+    output: PathLike | None = None,
+    force: bool = False,
+) -> xr.Dataset:
+    """Run many replicas and measure them as they run, keeping no states.
+
+    The replicas are those of `PushTASEP.simulate` with the same seed and with 0 among the times.
+    Memory grows with their number only by their heights and trajectories. Threads, a cluster and
+    checkpoints all give the same bits.
+
+    Parameters
+    ----------
+    model
+        A model with numbers for t and x.
+    time, initial, times, replicas, seed, boundary
+        As for `PushTASEP.simulate`.
+    profile, block
+        Whether to measure the `profile`, and in blocks of how many sites.
+    height, bond, speed
+        A level whose `height` is measured, and the observer's bond and speed.
+    trajectory
+        A species with one particle, whose `trajectory` is measured.
+    two_point
+        Two species, whose connected `two_point` function is measured from time 0.
+    threads
+        The most threads to use. Default: one for each core.
+    client
+        A Dask client, whose workers then run the replicas.
+    checkpoint, checkpoint_every
+        A file that is saved every so many seconds, after Ctrl-C, and at the end. If it exists, the
+        ensemble resumes from it; without `seed`, under its seed.
+    output, force
+        A netCDF file for the result, and whether to overwrite it.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``density`` and ``density_error``, ``height``, ``trajectory``, and ``correlation`` and
+        ``correlation_error``, as far as they were asked for. The other functions of this module
+        take it in place of a run.
+
+    Raises
+    ------
+    ModelError
+        As the measurements do, before anything runs; or if the checkpoint is of another ensemble.
+
+    See Also
+    --------
+    pushtasep.record : One long run that keeps its states.
+    pushtasep.sweep : Runs over a grid of models.
+
+    Examples
+    --------
+    >>> from pushtasep import PushTASEP, measure
+    >>> model = PushTASEP((100, 100), t=0.5)
+    >>> found = measure.ensemble(model, 10, "step", [5, 10], 500, seed=1, block=20, height=1)
+    >>> found["density"].shape, found["height"].shape
+    ((2, 10, 2), (500, 2))
+    """
+    every = read_float(checkpoint_every, "checkpoint_every")
+    _require_sound_files(output, force, checkpoint, every)
+    if client is not None and threads is not None:
+        raise ModelError("give threads or a client, not both: a cluster has its own workers")
+    with ExitStack() as stack:
+        saved = None
+        if checkpoint is not None:
+            stack.enter_context(locked(checkpoint))
+            saved = TallyFile(checkpoint)
+            seed = saved.seed if seed is None else seed
+        parameters = parameters_of(model)
+        is_ring = read_boundary(boundary, parameters) == "periodic"
+        net = is_ring and (height is not None or trajectory is not None)
+        asked = Request.read(
+            parameters,
+            time,
+            initial,
+            times,
+            replicas,
+            seed,
+            density=False,
+            net=net,
+            boundary=boundary,
+        )
+        if not len(asked.times):
+            raise ModelError("times is empty: give the times at which to measure")
+        request = replace(asked, schedule=np.union1d(asked.times, 0))
+        setting = Setting(request.with_replicas([0]).to_dataset().drop_vars("replica"))
+        chosen = _plans(setting, profile, block, height, bond, speed, trajectory, two_point)
+        setting.dataset.attrs["measurements"] = _arguments(asked, chosen)
+        tally = _run(request, chosen, setting.dataset, threads, client, saved, every)
+    parts = [plan.labelled(tally.results[plan.name]) for plan in chosen]
+    result = xr.merge(parts, join="exact", compat="equals", combine_attrs="drop")
+    for part, plan in zip(parts, chosen, strict=True):
+        result[plan.name].attrs = part[plan.name].attrs
+    if "replica" in result.dims:
+        result = result.assign_coords(replica=np.arange(request.replicas))
+    result = with_record(result.sel(time=asked.times), setting)
+    result.attrs["replicas"] = request.replicas
+    if output is not None:
+        write_result(result, output, force)
+    return result
+
+
+def replay_ensemble(dataset: xr.Dataset, threads: int | None) -> xr.Dataset:
+    """Run the whole ensemble that a dataset, or a selection from it, records."""
+    attrs = dataset.attrs
+    if "measurements" not in attrs:
+        raise ModelError("this is a measurement of a run, not an ensemble: replay the run")
+    with whole_record():
+        start = dataset["initial_state"].values if attrs["initial"] == "given" else attrs["initial"]
+        arguments = {"profile": False, **json.loads(attrs["measurements"])}
+        arguments.update(seed=attrs["seed"], boundary=attrs.get("boundary", "periodic"))
+        time = attrs["duration"]
+    return ensemble(model_of(dataset), time, start, threads=threads, **arguments)
+
+
+def _require_sound_files(
+    output: PathLike | None, force: bool, checkpoint: PathLike | None, every: float
+) -> None:
+    if every < 0:
+        raise ModelError(f"checkpoint_every = {every:g} is negative: give seconds")
+    if output is not None:
+        require_writable(output, force)
+    if checkpoint is not None:
+        require_writable(checkpoint, force=True)
+        if output is not None and Path(output).resolve() == Path(checkpoint).resolve():
+            raise ModelError(f"{shown(output)} cannot be both the result and the checkpoint")
+
+
+def _plans(
+    setting: Setting,
+    profile: bool,
+    block: Number,
+    height: Number | None,
+    bond: Numbers | None,
+    speed: Number,
+    trajectory: Number | None,
+    two_point: Numbers | None,
+) -> list[plans.Plan]:
+    chosen = []
+    if profile:
+        chosen.append(plans.profile_plan(setting, block))
+    if height is not None:
+        chosen.append(plans.height_plan(setting, 1 if height is True else height, bond, speed))
+    elif bond is not None or speed != 0:
+        raise ModelError("bond and speed belong to a height: name its level, as in height=1")
+    if trajectory is not None:
+        chosen.append(plans.trajectory_plan(setting, trajectory))
+    if two_point is not None:
+        pair = read_list(two_point, "two_point")
+        if len(pair) != 2:
+            raise ModelError(f"two_point = {excerpt(two_point)} must be two species, as in (1, 1)")
+        chosen.append(plans.two_point_plan(setting, pair[0], pair[1], connected=True))
+    if not chosen:
+        raise ModelError("nothing is measured: ask for a profile, height, trajectory or two_point")
+    return chosen
+
+
+def _arguments(request: Request, chosen: list[plans.Plan]) -> str:
+    """Write the arguments that, with the record of a run, repeat an ensemble."""
+    arguments: dict[str, object] = {"times": request.times.tolist(), "replicas": request.replicas}
+    for plan in chosen:
+        facts = plan.attrs
+        if plan.name == "density":
+            arguments.update(profile=True, block=facts["block"])
+        elif plan.name == "height":
+            bonds = plan.labels["bond"].values.tolist()
+            arguments.update(height=facts["level"], speed=facts["speed"])
+            arguments["bond"] = bonds[0] if plan.dropped else bonds
+        elif plan.name == "trajectory":
+            arguments["trajectory"] = facts["species"]
+        else:
+            arguments["two_point"] = [facts["first"], facts["second"]]
+    return json.dumps(arguments)
+
+
+def _run(
+    request: Request,
+    chosen: list[plans.Plan],
+    record: xr.Dataset,
+    threads: Number | None,
+    client: distributed.Client | None,
+    saved: TallyFile | None,
+    every: float,
+) -> Tally:
+    """Gather the batches that are missing, saving the tally on the way and however it ends."""
+    averaged = frozenset(plan.name for plan in chosen if plan.is_average)
+    job = Job(request, {plan.name: plan.observable for plan in chosen}, averaged)
+    workers = read_threads(threads)
+    _require_fit(request, chosen, workers)
+    tally = saved.read(record, job) if saved else Tally(0, {})
+    due = monotonic() + every
+    if saved:
+        saved.write(record, tally)  # at once, which keeps a new seed
+    with task("Replicas", request.replicas - tally.replicas) as advance:
+        if client is None:
+            tallies = in_threads(job, tally.replicas, workers, advance)
+        else:
+            tallies = on_cluster(job, tally.replicas, client, advance)
+        try:
+            for later in tallies:
+                tally = tally.then(later)
+                if saved and monotonic() >= due:
+                    saved.write(record, tally)
+                    due = monotonic() + every
+        finally:
+            tallies.close()
+            if saved:
+                saved.write(record, tally)
+    return tally
+
+
+def _require_fit(request: Request, chosen: list[plans.Plan], threads: int) -> None:
+    running = replace(request, replicas=threads * block_replicas(request))
+    values = running.replicas * request.frames * frame_values(request.parameters.sector)
+    averages = sum(plan.size(request.replicas) for plan in chosen if plan.is_average)
+    kept = sum(plan.size(request.replicas) for plan in chosen)
+    size = 24 * values + 40 * threads * averages + 24 * kept
+    require_memory(size, "this ensemble", "Ask for fewer times, bonds or replicas, or for blocks.")
+    require_room(running, threads, size)

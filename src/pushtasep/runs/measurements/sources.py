@@ -1,0 +1,136 @@
+"""Carrying out a plan on whatever a user has: a run, samples, a file, a sweep or an ensemble."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from pushtasep.algebra.kinds import Numbers
+from pushtasep.algebra.numbers import read_float
+from pushtasep.errors import ModelError, excerpt
+from pushtasep.limits import require_memory
+from pushtasep.progress import task
+from pushtasep.reading.lists import read_list
+from pushtasep.reading.text_files import PathLike
+from pushtasep.runs.measurements.moments import Gathered, Moments, joined
+from pushtasep.runs.measurements.plans import Plan, read_speed
+from pushtasep.runs.measurements.recordings import Recording, Setting
+from pushtasep.runs.saved import as_dataset
+from pushtasep.runs.sweeps.points import as_run, axes_of
+
+RunLike: TypeAlias = xr.Dataset | PathLike
+Planner: TypeAlias = Callable[[Setting], Plan]
+Asked: TypeAlias = Mapping[str, Numbers | None]  # arguments by name; None leaves one open
+
+_OF_THE_FILE = ("result", "format_version", "versions", "checksum")
+_RECORD = ("x", "initial_state")
+_THEORY = {"height": ("bond", "law", "position", "limit", "scale"), "trajectory": ("drift",)}
+
+
+def measured(run: RunLike, name: str, planner: Planner, asked: Asked) -> xr.Dataset:
+    """Return the measurement `name`. An ensemble has it already, if it fits what is `asked`."""
+    dataset = as_dataset(run)
+    if dataset.attrs.get("result") == "measure":
+        return _part_of_ensemble(dataset, name, asked)
+    if "study" in dataset.attrs:
+        return _over_sweep(dataset, planner).assign_attrs(result="measure")
+    return _of_one_run(dataset, planner)
+
+
+def with_record(result: xr.Dataset, setting: Setting) -> xr.Dataset:
+    """Add what tells the model and the start. Beside blocks of sites, these lie on "ring_site"."""
+    record = setting.dataset
+    is_by_site = "site" not in result.dims or result.sizes["site"] == record.sizes.get("site")
+    for name in _RECORD:
+        if name in record.variables and "site" in record[name].dims:
+            along = [
+                "ring_site" if d == "site" and not is_by_site else d for d in record[name].dims
+            ]
+            result.coords[name] = along, record[name].values
+    facts = {name: value for name, value in record.attrs.items() if name not in _OF_THE_FILE}
+    return result.assign_attrs(facts, result="measure")
+
+
+def _of_one_run(dataset: xr.Dataset, planner: Planner) -> xr.Dataset:
+    recording = Recording(dataset)
+    plan = planner(recording.setting)
+    if not plan.is_average:
+        recording.require_flux(f"measuring the {plan.name}")
+    replicas = len(recording.replicas)
+    require_memory(24 * plan.size(replicas), f"the {plan.name}", "Select fewer times or sites.")
+    result = plan.labelled(_gathered(recording, plan))
+    if not plan.is_average:
+        result = result.assign_coords(replica=recording.replicas)
+    return with_record(result, recording.setting).assign_attrs(replicas=replicas)
+
+
+def _gathered(recording: Recording, plan: Plan) -> Gathered:
+    """Go through the frames block by block, so that a lazy file is never whole in memory."""
+    stretches = []
+    frames = len(recording.replicas) * len(recording.setting.times)
+    with task("Measuring", frames) as advance:
+        for stretch in recording.stretches():
+            gathered = None
+            for block in recording.blocks(stretch, plan.origin):
+                values = plan.observable(block)
+                gathered = joined(gathered, Moments.of(values) if plan.is_average else values)
+                advance(len(values) * len(block.times))
+            stretches.append(gathered)
+    averages = [part for part in stretches if isinstance(part, Moments)]
+    if not averages:
+        return np.concatenate([np.asarray(part) for part in stretches], axis=1)
+    mean = np.concatenate([part.mean for part in averages])
+    return Moments(averages[0].replicas, mean, np.concatenate([part.squares for part in averages]))
+
+
+def _over_sweep(sweep: xr.Dataset, planner: Planner) -> xr.Dataset:
+    """Measure each point; shorter rings, and points that failed, are padded with NaN."""
+    axes = axes_of(sweep)
+    if not axes:
+        return _of_one_run(as_run(sweep), planner)
+    axis = axes[0]
+    parts, labels = [], []
+    for index, label in enumerate(sweep[axis].values.tolist()):
+        point = sweep.isel({axis: index})
+        if not all(np.ravel(point["error"].values)):
+            part = _over_sweep(point, planner)
+            parts.append(part.drop_vars([*_RECORD, axis], errors="ignore"))
+            labels.append(label)
+    if not parts:
+        raise ModelError(f"every point of this sweep failed: {np.ravel(sweep['error'].values)[0]}")
+    theory = [name for name in parts[0].coords if name not in parts[0].dims]
+    joined = xr.concat(
+        parts, axis, data_vars="all", coords=theory, join="outer", combine_attrs="drop_conflicts"
+    )
+    return joined.assign_coords({axis: labels}).reindex({axis: sweep[axis].values})
+
+
+def _part_of_ensemble(ensemble: xr.Dataset, name: str, asked: Asked) -> xr.Dataset:
+    if name not in ensemble:
+        raise ModelError(
+            f"this dataset kept no states and did not measure the {name}: measure the run itself, "
+            "or ask `ensemble` for it"
+        )
+    for argument, value in asked.items():
+        if value is not None and not _was_measured_with(ensemble, name, argument, value):
+            raise ModelError(
+                f"this dataset measured the {name} with another {argument} than {excerpt(value)}, "
+                "and kept no states: measure the run, or run `ensemble` again"
+            )
+    part = ensemble[[variable for variable in (name, f"{name}_error") if variable in ensemble]]
+    record = {key: ensemble[key] for key in _RECORD if key in ensemble.coords}
+    foreign = [key for owner, keys in _THEORY.items() if owner != name for key in keys]
+    return part.assign_coords(record).drop_vars(foreign, errors="ignore")
+
+
+def _was_measured_with(ensemble: xr.Dataset, name: str, argument: str, value: Numbers) -> bool:
+    facts = ensemble[name].attrs
+    kept = np.ravel(facts[argument] if argument in facts else ensemble[argument]).tolist()
+    if argument == "speed":
+        return kept == [
+            read_speed(Setting(ensemble), facts["level"], read_list(value, argument)[0])
+        ]
+    return kept == [read_float(entry, argument) for entry in read_list(value, argument)]
