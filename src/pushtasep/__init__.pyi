@@ -29,6 +29,7 @@ from .lattice.state import State as State
 from .lattice.state_map import StateMap as StateMap
 from .limits import get_limits as get_limits
 from .limits import set_limits as set_limits
+from .long_rings.bethe_roots import BetheState as BetheState
 from .long_rings.distributions import tracy_widom as tracy_widom
 from .long_rings.kpz import KpzConstants as KpzConstants
 from .model import PushTASEP as PushTASEP

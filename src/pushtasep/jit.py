@@ -5,6 +5,7 @@ With the environment variable ``NUMBA_DISABLE_JIT=1`` every kernel runs as plain
 
 from __future__ import annotations
 
+import gc
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -16,10 +17,10 @@ from typing import ParamSpec, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
 
 from pushtasep.kernel_cache import KernelCache, Signature, note_source
 from pushtasep.progress import notice
+from pushtasep.subroutines import register_subroutine
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -50,10 +51,11 @@ def inline(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 def subroutine(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Mark a helper that makes no array. It is compiled once, and LLVM copies it into its callers.
 
-    That is quicker than `inline` for a helper with many calls. Python sees the plain function.
+    That is quicker than `inline` for a helper with many calls. Its calls must be positional,
+    with no defaults. Python sees the plain function.
     """
     note_source(function.__module__)
-    register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function)
+    register_subroutine(function)
     return function
 
 
@@ -80,8 +82,20 @@ def _load_or_compile(
             with _signals_between_passes():
                 return compile_(signature)
         notice(_COMPILING)
-        with cache.locked(signature), _signals_between_passes():
+        with cache.locked(signature), _signals_between_passes(), _without_collection():
             return compile_(signature)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause Python's garbage collector, which takes a tenth of a compilation's time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _HeldSignals(event.Listener):  # type: ignore[misc]

@@ -140,7 +140,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
             if module in sources or module.partition(".")[0] != package:
                 continue
             sources[module] = [note_source(module)]
-            if module == "pushtasep.jit":  # its options count, and its imports do not
+            if module == "pushtasep.jit":  # how kernels are compiled counts, and its imports do not
+                sources[module].append(note_source("pushtasep.subroutines"))
                 continue
             for name, value in vars(sys.modules[module]).items():
                 if not name.startswith("__"):

@@ -38,6 +38,7 @@ LAYERS = [
     "algebra",
     "jit",
     "kernel_cache",
+    "subroutines",
     "progress",
     "threads",
     "limits",

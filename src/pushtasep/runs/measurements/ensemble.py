@@ -165,7 +165,7 @@ def replay_ensemble(dataset: xr.Dataset, threads: int | None) -> xr.Dataset:
     if "measurements" not in attrs:
         raise ModelError("this is a measurement of a run, not an ensemble: replay the run")
     with whole_record():
-        start = dataset["initial_state"].values if attrs["initial"] == "given" else attrs["initial"]
+        start = Setting(dataset).start if attrs["initial"] == "given" else attrs["initial"]
         arguments = {"profile": False, **json.loads(attrs["measurements"])}
         arguments.update(seed=attrs["seed"], boundary=attrs.get("boundary", "periodic"))
         time = attrs["duration"]

@@ -25,7 +25,7 @@ RunLike: TypeAlias = xr.Dataset | PathLike
 Planner: TypeAlias = Callable[[Setting], Plan]
 Asked: TypeAlias = Mapping[str, Numbers | None]  # arguments by name; None leaves one open
 
-_OF_THE_FILE = ("result", "format_version", "versions", "checksum")
+_OF_THE_FILE = ("result", "format_version", "versions")
 _RECORD = ("x", "initial_state")
 _THEORY = {"height": ("bond", "law", "position", "limit", "scale"), "trajectory": ("drift",)}
 
