@@ -135,7 +135,8 @@ def differences(recorded: xr.Dataset, fresh: xr.Dataset) -> list[str]:
         before, after = recorded[name].variable, fresh[name].variable
         if is_old and before.dtype.kind == "f" and before.shape == after.shape:
             if name.endswith("_error"):  # version 0.1 gave 0 where the error is unknown
-                after = after.where(after.notnull() | (before != 0), 0)
+                unknown = np.isnan(after.values) & (before.values == 0)
+                after = after.copy(data=np.where(unknown, 0, after.values))
             is_rounded = name.endswith("_error") or name in computed
             if is_rounded and np.allclose(before, after, rtol=_ACCURACY, atol=0, equal_nan=True):
                 continue

@@ -54,13 +54,18 @@ def test_chosen_levels_label_their_dimension(tmp_path):
 
 @pytest.mark.parametrize(
     "options",
-    [{"net": True, "initial": "flat"}, {"boundary": "open", "initial": "jump:0.8,0.2"}],
+    [
+        {"net": True, "initial": "step"},
+        {"boundary": "open", "initial": "jump:0.8,0.2"},
+        {"initial": "1,0,0,1,1,0,1,0,1,0"},
+    ],
 )
 def test_the_options_of_simulate(options, tmp_path):
     result = sweep({"compute": "simulate", "m": [5, 5], "t": 0.5, "time": 9, **options}, tmp_path)
     seed = int(result["simulate_seed"][0])
     alone = PushTASEP((5, 5), t=0.5).simulate(9, seed=seed, **options)
     assert as_run(result).equals(alone)
+    assert as_run(result).attrs.items() <= alone.attrs.items()
     assert as_run(result).attrs.get("boundary") == options.get("boundary")
     assert load(tmp_path).attrs["format_version"] == (2 if "boundary" in options else 1)
 

@@ -19,6 +19,9 @@ from pushtasep.errors import ModelError, excerpt
 from pushtasep.limits import require_memory
 from pushtasep.reading.lists import read_list
 
+# The name under "distribution", and each parameter: a float or, for a choice, a list of them.
+Distribution = dict[str, Any]
+
 # The parameters of each distribution, with their defaults; None stands for none.
 _PARAMETERS: dict[str, dict[str, float | None]] = {
     "uniform": {"low": None, "high": None},
@@ -34,7 +37,7 @@ _BYTES_PER_SITE = 32
 _ROUNDING_OF_PROBABILITIES = 0.005  # as in 0.333 three times
 
 
-def read_distribution(given: Mapping[str, object], what: str) -> dict[str, Any]:
+def read_distribution(given: Mapping[str, object], what: str) -> Distribution:
     """Check the table that gives the distribution of `what`, and bring it to plain floats."""
     name = str(given.get("distribution", "")).strip().lower()
     if name not in _PARAMETERS:
@@ -53,7 +56,7 @@ def read_distribution(given: Mapping[str, object], what: str) -> dict[str, Any]:
             f"the distribution {name} of {what} takes {', '.join(defaults)}, but it was given "
             f"{', '.join(map(str, stated)) or 'nothing'}"
         )
-    law: dict[str, Any] = {"distribution": name}
+    law: Distribution = {"distribution": name}
     for key, value in filled.items():
         if name == "choice":
             law[key] = [read_float(entry, key) for entry in read_list(value, key)]
@@ -64,7 +67,7 @@ def read_distribution(given: Mapping[str, object], what: str) -> dict[str, Any]:
     return law
 
 
-def distribution_label(law: Mapping[str, Any]) -> str:
+def distribution_label(law: Distribution) -> str:
     """Name a distribution with its parameters, as "uniform(1,2)"."""
     name = law["distribution"]
     if name == "choice":
@@ -75,7 +78,7 @@ def distribution_label(law: Mapping[str, Any]) -> str:
     return f"{name}({','.join(words)})"
 
 
-def draw_sites(law: Mapping[str, Any], length: int, seed: int) -> Floats:
+def draw_sites(law: Distribution, length: int, seed: int) -> Floats:
     """Draw the values of `length` sites."""
     require_memory(_BYTES_PER_SITE * length, f"drawing {length:,} sites")
     bits = np.random.PCG64(seed).random_raw(length) >> np.uint64(12)
@@ -84,7 +87,7 @@ def draw_sites(law: Mapping[str, Any], length: int, seed: int) -> Floats:
         return np.asarray(_quantiles(law, uniforms), np.float64)
 
 
-def _broken_rule(law: Mapping[str, Any]) -> str:
+def _broken_rule(law: Distribution) -> str:
     """Say what a distribution lacks to give positive numbers, if anything."""
     match law["distribution"]:
         case "uniform" | "power" if not (0 <= law["low"] <= law["high"] and law["high"]):
@@ -109,7 +112,7 @@ def _broken_rule(law: Mapping[str, Any]) -> str:
     return ""
 
 
-def _quantiles(law: Mapping[str, Any], u: Floats) -> object:
+def _quantiles(law: Distribution, u: Floats) -> object:
     from scipy.special import gammaincinv, ndtri
 
     match law["distribution"]:

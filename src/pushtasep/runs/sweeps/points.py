@@ -9,11 +9,13 @@ import xarray as xr
 
 from pushtasep.algebra.numbers import read_float
 from pushtasep.errors import ModelError, excerpt
+from pushtasep.lattice.starts import read_start
 from pushtasep.model import PushTASEP, parameters_of
 from pushtasep.montecarlo.datasets import labelled
 from pushtasep.runs.results import whole_record
 from pushtasep.runs.selections import locate_labels
 from pushtasep.runs.sweeps.gathering import grid_coordinates
+from pushtasep.runs.sweeps.quantities import Settings
 from pushtasep.runs.sweeps.studies import AXES, Study, model_for
 
 # The variables of a sweep, by the names that they have in a single run.
@@ -157,17 +159,21 @@ def _samples(point: xr.Dataset) -> xr.Dataset | None:
     return xr.Dataset({"state": (("sample", "site", "slot"), values)}, labels)
 
 
-def _simulations(
-    point: xr.Dataset, model: PushTASEP, settings: dict[str, object]
-) -> xr.Dataset | None:
+def _simulations(point: xr.Dataset, model: PushTASEP, settings: Settings) -> xr.Dataset | None:
     names = {name: plain for name, plain in _AS_IN_A_RUN.items() if name in point}
     run = point[list(names)].rename(names)
-    if "simulate: " in str(point.get("error", xr.DataArray("")).item()):
+    witness = next((run[name] for name in ("rings", "state") if name in run), None)
+    if witness is not None and (witness < 0).any():  # the padding of a failed task
         return None
     for name in ("flux", "net_flux"):
         if name in run and (abs(run[name]) < 2.0**63).all():
             run[name] = run[name].astype(np.int64)
-    start = str(settings["initial"])
+    start = read_start(model.states, settings["initial"])
+    if not isinstance(start, str):
+        whole = labelled(parameters_of(model)).assign(initial_state=(("site", "slot"), start))
+        kept = {name: run[name].values for name in ("site", "slot") if name in run.coords}
+        run["initial_state"] = whole["initial_state"].sel(kept)
+        start = "given"
     run.attrs = {"duration": settings["time"], "initial": start}
     if "boundary" in settings:
         run.attrs["boundary"] = settings["boundary"]

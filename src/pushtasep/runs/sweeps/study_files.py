@@ -111,7 +111,9 @@ def _checked(given: Mapping[str, object], folder: Path) -> Study:
             'x = {distribution = "uniform", low = 1, high = 2}'
         )
     _require_holes(_all_values("densities", fixed, axes), _all_values("capacity", fixed, axes))
-    seed = None if given.get("seed") is None else read_seed(given["seed"])
+    seed = None
+    if given.get("seed") is not None:
+        seed = read_seed(read_integer(given["seed"], "seed", 0))
     settings = read_settings(given, compute)
     return Study(compute, fixed, axes, settings, replicas, seed, "x_file" in (*given, *grid))
 

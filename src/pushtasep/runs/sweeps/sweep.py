@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 from pushtasep import progress
+from pushtasep.algebra.kinds import Number
 from pushtasep.errors import ModelError, TooLargeError
 from pushtasep.files.atomic import locked
 from pushtasep.reading.text_files import PathLike
@@ -21,8 +22,9 @@ if TYPE_CHECKING:
 
     from pushtasep.runs.sweeps.store import Store
 
-# A TOML file, or a mapping with the same keys. Only `read_study` can tell whether the values fit.
-StudyLike: TypeAlias = PathLike | Mapping[str, object] | Study
+# What stands under a study's key: a number, a word, a file, a list, or a table such as the grid.
+Entry: TypeAlias = "Number | PathLike | Iterable[Entry] | Mapping[str, Entry] | None"
+StudyLike: TypeAlias = PathLike | Mapping[str, Entry] | Study
 
 
 def sweep(
