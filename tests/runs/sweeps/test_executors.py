@@ -113,7 +113,7 @@ def cluster(tmp_path):
     try:
         start("scheduler", "--port", "0")
         for _ in range(2):
-            start("worker", "--nthreads", "1", "--no-nanny")
+            start("worker", "--nthreads", "1", "--no-nanny", "--memory-limit", "2e9")
         with Client(scheduler_file=str(record), timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
             yield client, processes
@@ -130,6 +130,7 @@ def test_limits_do_not_stick_and_a_scheduler_that_dies_during_a_fetch_is_reporte
         with set_limits(memory=12345):
             assert executor.submit(get_limits).result()["memory"] == 12345
         assert client.run(get_limits) == before
+        assert executor.submit(get_limits).result()["memory"] <= 2e9
         assert blas_threads(executor.submit(threadpool_info).result()) == {1}
         with pytest.raises(ZeroDivisionError):
             executor.submit(divmod, 1, 0).result()

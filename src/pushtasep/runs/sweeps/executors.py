@@ -33,7 +33,7 @@ from typing import TYPE_CHECKING, ParamSpec, TypeVar
 from pushtasep._version import __version__
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.errors import MissingDependencyError, ModelError, excerpt
-from pushtasep.limits import limited, portable_limits
+from pushtasep.limits import get_limits, limited, portable_limits
 from pushtasep.machine import usable_cores
 
 if TYPE_CHECKING:
@@ -260,8 +260,7 @@ class _Cluster(Workers):
     def submit(
         self, fn: Callable[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Future[Result]:
-        call = partial(_with_one_blas_thread, partial(fn, *args, **kwargs))
-        job = partial(_under_limits, call, portable_limits(), __version__)
+        job = partial(_on_dask_worker, partial(fn, *args, **kwargs), portable_limits(), __version__)
         future: Future[Result] = Future()
         with self._connection():
             remote = self._client.submit(job, key=f"pushtasep-{os.urandom(16).hex()}")
@@ -315,6 +314,17 @@ def _under_limits(call: Callable[[], Result], limits: dict[str, float], version:
         )
     with limited(limits):
         return call()
+
+
+def _on_dask_worker(call: Callable[[], Result], limits: dict[str, float], version: str) -> Result:
+    """Run a job under the caller's limits, or else within its share of the worker's memory."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    if allowed := worker.memory_manager.memory_limit:
+        share = min(get_limits()["memory"], allowed / worker.state.nthreads)
+        limits = {"memory": share, **limits}
+    return _under_limits(partial(_with_one_blas_thread, call), limits, version)
 
 
 def _block_interrupts() -> None:
