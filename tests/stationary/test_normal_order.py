@@ -122,7 +122,7 @@ def test_the_engines_for_one_float_agree(t, monkeypatch):
     model = uneven((3, 4, 4, 3), 2, t, float)
     expected = model.stationary()[state]
     assert model.states.size > 10**5
-    monkeypatch.setattr(engines, "_KERNEL_LOAD_SECONDS", 0)
+    monkeypatch.setattr("pushtasep.stationary.recursion.cost._KERNEL_LOAD_SECONDS", 0)
     for seconds in (0, math.inf):
         monkeypatch.setattr(engines, "single_cost", lambda *_, s=seconds: Cost(s, 0))
         assert model.probability(state) == pytest.approx(expected, rel=1e-12, abs=0)

@@ -63,7 +63,8 @@ def _scale_columns(table: Elements, factors: Elements) -> None:
 def scaled(values: Elements, factors: Elements) -> Elements:
     """Return ``values * factors``, for one factor or for one to each column of a table."""
     if values.dtype == np.float64:
-        return values * factors
+        product: Elements = np.multiply(values, factors)
+        return product
     shape = np.broadcast_shapes(values.shape, factors.shape)
     result = np.broadcast_to(values, shape).reshape(-1, len(factors)).copy()
     _scale_columns(result, factors.copy())

@@ -121,7 +121,8 @@ class Columns:
             ends,
         )
         entries = ends[done - 1]
-        return Block(ends[:done], cascade.targets[:entries], cascade.weights[:entries])
+        values = cascade.weights[:entries].view(np.float64)
+        return Block(ends[:done], cascade.targets[:entries], values)
 
     def blocks(self, description: str) -> Iterator[tuple[int, Block]]:
         """Yield every block, with the number of its first column."""

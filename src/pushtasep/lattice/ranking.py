@@ -129,4 +129,4 @@ def position_sums(states: SpeciesArray, species: int) -> NDArray[np.int32]:
     sums = np.zeros(len(states), dtype=np.int64)
     for j in range(1, states.shape[1]):
         sums += j * np.count_nonzero(states[:, j] == species, axis=1)
-    return (sums % states.shape[1]).astype(np.int32)
+    return np.asarray(sums % states.shape[1], dtype=np.int32)

@@ -1,21 +1,26 @@
-"""The size of exact values, and the time that arithmetic on them takes.
+"""The size of exact values, the time of arithmetic on them, and the cost of sums and queues.
 
-Every engine's `cost` builds on these. The rates were measured on one core, and an estimate is
+Each engine's `cost` builds on these. The rates were measured on one core, and an estimate is
 good to a factor of about five.
 """
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from pushtasep.algebra.kinds import Kind, as_fraction, as_function, bit_size, symbols_in
 from pushtasep.algebra.rational_function import term_count
-from pushtasep.lattice.counting import count_states, counting_seconds
+from pushtasep.dynamics.markov import moves_per_state
+from pushtasep.dynamics.push_rule import move_cost
+from pushtasep.lattice.counting import Counts, count_states, counting_seconds
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
+from pushtasep.lattice.state_text import Sites
 from pushtasep.limits import get_limits, require_memory, require_seconds
+from pushtasep.stationary.closed_forms.rows import row_sizes
 
 NUMPY_IMPORT_SECONDS = 0.1
 NUMPY_CALL_SECONDS = 2e-6
@@ -23,6 +28,8 @@ _WORD_PRODUCT_SECONDS = 2e-9
 _KARATSUBA_POWER = 0.585
 _GCD_SECONDS, _GCD_POWER = 1e-6, 1.2
 _LONGEST_GCD_WORDS = 3e5
+_FLOAT_MOVE_SECONDS = 3e-8
+_QUEUE_SLOT_SECONDS, _QUEUE_BYTES = 3e-7, 300
 _LARGEST_LOGARITHM = 300  # an estimate beyond this is refused in any case, and must not overflow
 
 
@@ -107,6 +114,52 @@ def value_size(parameters: Parameters, rows: Sequence[int], pushes: float = 0) -
         boxed = free * math.log1p(l * len(rows))
         log_terms += min(shapes, boxed, math.log(math.comb(degree + free, free)))
     return words * capped_exp(log_terms) * (1 + symbols / 8)
+
+
+def currents_seconds(parameters: Parameters) -> float:
+    """Estimate the sum of the flux over a sector that can be listed."""
+    sector = parameters.sector
+    moves = sector.size * moves_per_state(sector)
+    if parameters.kind is Kind.FLOAT:
+        return moves * _FLOAT_MOVE_SECONDS
+    weight = value_size(parameters, row_sizes(sector), pushes=sector.slots**2 / 8)
+    chance = power_size(parameters, sum(sector.weaker)) if parameters.kind is Kind.EXACT else 1
+    return moves * (move_cost(parameters)[0] / 3 + product_seconds(weight, chance) / sector.length)
+
+
+def queue_count(m: Counts, sites: Sites) -> float:
+    """Count the queues over a state. Label h may queue from any w of a row's unchosen slots."""
+    logarithm = sum(
+        math.lgamma(len(site) + 1) - sum(math.lgamma(c + 1) for c in Counter(site).values())
+        for site in sites
+    )
+    for row in range(1, len(m) - 1):
+        holes = sum(m[:row])
+        for count in m[row + 1 :]:
+            waiting = range(min(count, holes, 200) + 1)  # a lower bound, where it is refused anyway
+            logarithm += math.log(sum(math.comb(count, w) * math.perm(holes, w) for w in waiting))
+            if capped_exp(logarithm) > 1e100:
+                return capped_exp(logarithm)
+    return capped_exp(logarithm)
+
+
+def require_queues(sector: Sector, count: float) -> None:
+    """Refuse a list of so many multiline queues if it is too costly."""
+    slots = sector.n * sector.slots
+    cost = Cost(count * slots * _QUEUE_SLOT_SECONDS, count * (_QUEUE_BYTES + 8 * slots))
+    cost.require("the list of the queues over this state", "`sample_queue` draws one queue.")
+
+
+def require_random_queue(parameters: Parameters) -> None:
+    """Refuse a draw whose tables of exact elementary symmetric polynomials are too costly."""
+    sector = parameters.sector
+    entries = sector.slots * (sector.slots - sector.m[0] + 1)
+    t_words = bit_size(parameters.t) / 64
+    slot_words = max(map(bit_size, parameters.given_x or ())) / 64 + sector.capacity * t_words
+    words = 1 + sector.slots * slot_words / 2
+    step = 4 * _QUEUE_SLOT_SECONDS + product_seconds(words, words) / 4
+    cost = Cost(sector.n * entries * step, entries * (40 + 4 * words))
+    cost.require("a random multiline queue", "`sample` draws states alone.")
 
 
 def _t_spread(parameters: Parameters) -> int:

@@ -12,6 +12,7 @@ from pushtasep.algebra.kinds import Kind, Scalar, Value, export, wide_floats
 from pushtasep.algebra.numbers import read_threads
 from pushtasep.dynamics.markov import PLAIN_SECONDS
 from pushtasep.errors import ModelError
+from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, is_listable, member, require_listable, site_tuples
 from pushtasep.lattice.state import StateLike
@@ -29,8 +30,8 @@ from pushtasep.stationary.memo import Memo, charge, memo_of
 from pushtasep.stationary.normal_order.cost import single_cost
 from pushtasep.stationary.recursion.cost import (
     compiled_cost,
-    is_above_listable,
     plain_cost,
+    single_state_costs,
     tables_fit,
 )
 from pushtasep.stationary.recursion.layers import layer_counts
@@ -44,10 +45,10 @@ _SMALLEST_WHOLE_FLOAT = 1e-290  # in a sum above this, no term that matters has 
 _SMALL_SECTOR = 10**5  # states; up to here, one float is looked up in the whole law
 _SMALL_SECONDS = 0.3
 _PATIENCE = 0.1  # exact states are computed singly until that has cost this share of them all
-_KERNEL_LOAD_SECONDS = 0.5
 _KEY_BYTES = 200
 
 _USE_NUMBERS = "Numbers reach further, floats furthest."
+_SUMS_OVER_ABOVE = "One state sums over that sector, in which the weakest species joins the 0s. "
 _USE_SAMPLES = "`sample` draws from the stationary law of a ring of any size."
 
 
@@ -206,11 +207,14 @@ def _index_states(parameters: Parameters, memo: Memo, normalised: bool) -> None:
         if is_float and seconds > _SMALL_SECONDS:
             return
         if is_float or is_known or memo.seconds_on_singles > _PATIENCE * seconds:
-            values = StateMap(sector, _whole(parameters, normalised, 1), "").values()
-            pairs = zip(site_tuples(sector.m, sector.capacity), values, strict=True)
-            if is_float:  # a value near underflow is better computed on its own
-                pairs = (pair for pair in pairs if abs(pair[1]) > _SMALLEST_WHOLE_FLOAT)
-            memo.by_state[normalised] = dict(pairs)
+            values = _whole(parameters, normalised, threads=1)
+            listed = values if isinstance(values, list) else values.tolist()
+            pairs = zip(site_tuples(sector.m, sector.capacity), listed, strict=True)
+            memo.by_state[normalised] = {
+                sites: value
+                for sites, value in pairs  # a float near underflow is better computed on its own
+                if not (isinstance(value, float) and abs(value) < _SMALLEST_WHOLE_FLOAT)
+            }
             charge(memo, f"index {normalised}", sector.size * (_KEY_BYTES + 8 * sector.length))
 
 
@@ -222,45 +226,40 @@ def _single(parameters: Parameters, sites: Sites, normalised: bool) -> Scalar:
     require_totals(parameters, what)
     if not normalised:
         require_partition(parameters, what)
-    plain = arrays = Cost(math.inf, math.inf)
-    if is_above_listable(sector):
-        plain = plain_cost(parameters, single=True)
-        if (
-            parameters.kind is Kind.FLOAT
-            and plain.seconds > _KERNEL_LOAD_SECONDS
-            and tables_fit(parameters, single=True)
-        ):
-            seconds, memory = compiled_cost(parameters, single=True)
-            arrays = Cost(seconds + _KERNEL_LOAD_SECONDS, memory)
-    m = tuple(count for count in sector.m if count)
-    ordered = single_cost(parameters, m)
+    plain, arrays = single_state_costs(parameters)
+    ordered = single_cost(parameters, _present(sector))
+    best = _quickest(plain, ordered)
 
     start = perf_counter()
     chance = None
-    if _best(plain, ordered, arrays) is arrays and arrays.is_allowed():
+    if _quickest(best, arrays) is arrays and arrays.is_allowed():
         chance = _by_arrays(parameters, memo, sites)
-    if chance is None and _required(_best(plain, ordered), parameters, what) is plain:
+    if chance is None:
+        _require_single(best, parameters, what)
+    if chance is None and best is ordered:
+        chance = _in_normal_order(parameters, memo, sites)
+    if chance is None:
         value = _recursion(parameters, memo, single=True).single(sites, normalised)
     else:
-        if chance is None:
-            chance = _in_normal_order(parameters, memo, sites)
         value = chance if normalised else chance * _partition_function(parameters, memo)
     memo.seconds_on_singles += perf_counter() - start
     return value
 
 
-def _best(*costs: Cost) -> Cost:
+def _present(sector: Sector) -> Counts:
+    return tuple(count for count in sector.m if count)
+
+
+def _quickest(*costs: Cost) -> Cost:
     """Return the quickest cost within the limits or, failing that, the quickest."""
     return min(costs, key=lambda cost: (not cost.is_allowed(), cost.seconds))
 
 
-def _required(cost: Cost, parameters: Parameters, what: str) -> Cost:
-    """Return the cost of one state, or refuse it."""
+def _require_single(cost: Cost, parameters: Parameters, what: str) -> None:
     if cost.seconds == math.inf:  # only the recursion serves so many species
         above = Sector(layer_counts(parameters.sector)[-2], parameters.sector.capacity)
-        require_listable(above, f"{what.capitalize()} sums over that sector. {_USE_SAMPLES}")
+        require_listable(above, _SUMS_OVER_ABOVE + _USE_SAMPLES)
     cost.require(what, _USE_SAMPLES if parameters.kind is Kind.FLOAT else _USE_NUMBERS)
-    return cost
 
 
 def _in_normal_order(parameters: Parameters, memo: Memo, sites: Sites) -> Scalar:
@@ -268,7 +267,7 @@ def _in_normal_order(parameters: Parameters, memo: Memo, sites: Sites) -> Scalar
 
     sector = parameters.sector
     if memo.normal_order is None:
-        memo.normal_order = NormalOrder(parameters, tuple(count for count in sector.m if count))
+        memo.normal_order = NormalOrder(parameters, _present(sector))
         charge(memo, "normal order", _KEY_BYTES * sector.slots)
     return memo.normal_order.probability(relabelled(sector.m, sites))
 

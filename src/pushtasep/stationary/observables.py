@@ -23,8 +23,8 @@ from pushtasep.algebra.kinds import (
 )
 from pushtasep.algebra.numbers import read_number
 from pushtasep.algebra.tabulated import tabulated
-from pushtasep.dynamics.markov import is_compiled, moves_per_state
-from pushtasep.dynamics.push_rule import PushRule, move_cost
+from pushtasep.dynamics.markov import is_compiled
+from pushtasep.dynamics.push_rule import PushRule
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, read_species, require_listable, site_tuples
@@ -32,8 +32,7 @@ from pushtasep.lattice.state import State
 from pushtasep.lattice.state_text import Sites
 from pushtasep.limits import require_memory, require_seconds
 from pushtasep.progress import task
-from pushtasep.stationary.closed_forms.rows import row_sizes
-from pushtasep.stationary.cost import power_size, product_seconds, value_size
+from pushtasep.stationary.cost import currents_seconds
 from pushtasep.stationary.law import checked_recursion, stationary
 from pushtasep.stationary.recursion.plain import Recursion
 
@@ -41,7 +40,6 @@ if TYPE_CHECKING:
     from pushtasep.arrays import Floats
 
 _BLOCK = 2**22  # slots of the states that are turned into floats at a time
-_FLOAT_MOVE_SECONDS = 3e-8
 _VALUE_BYTES = 100
 _LARGE_RINGS = (
     "On a ring of any size, `net_current` has every species' net current, and "
@@ -84,14 +82,9 @@ def _merged_around(parameters: Parameters, h: int) -> Parameters:
 
 
 def _require_currents(parameters: Parameters) -> None:
-    sector = parameters.sector
-    moves = require_listable(sector, _LARGE_RINGS) * moves_per_state(sector)
-    seconds = _FLOAT_MOVE_SECONDS
-    if parameters.kind is not Kind.FLOAT:
-        weight = value_size(parameters, row_sizes(sector), sector.slots**2 / 8)
-        chance = power_size(parameters, sum(sector.weaker)) if parameters.kind is Kind.EXACT else 1
-        seconds = move_cost(parameters)[0] / 3 + product_seconds(weight, chance) / sector.length
-    require_seconds(moves * seconds, f"the currents of {sector}", _LARGE_RINGS)
+    require_listable(parameters.sector, _LARGE_RINGS)
+    what = f"the currents of {parameters.sector}"
+    require_seconds(currents_seconds(parameters), what, _LARGE_RINGS)
 
 
 def _summed_currents(parameters: Parameters) -> list[Value]:

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 import random
 from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, combinations, pairwise, permutations, product
 from typing import cast
 
 from pushtasep.algebra.cleared import Cleared
-from pushtasep.algebra.kinds import Scalar, Value, as_fraction, bit_size, export, wide_floats
+from pushtasep.algebra.kinds import Scalar, Value, as_fraction, export, wide_floats
 from pushtasep.algebra.t_analogues import power
 from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
@@ -23,14 +22,11 @@ from pushtasep.progress import task
 from pushtasep.stationary.closed_forms.cost import require_partition, require_totals
 from pushtasep.stationary.closed_forms.partition import require_convergent, weight_unit
 from pushtasep.stationary.closed_forms.rows import crowding, row_total
-from pushtasep.stationary.cost import Cost, capped_exp, product_seconds
+from pushtasep.stationary.cost import queue_count, require_queues, require_random_queue
 
 Slots = tuple[int, ...]  # the label in each slot of a row
 Pairs = tuple[tuple[int, int], ...]  # a slot of the upper row, and its partner in the lower
 Chooser = Callable[[Sequence[int]], int]  # it draws a position, in proportion to these weights
-
-_SLOT_SECONDS = 3e-7
-_QUEUE_BYTES, _SLOT_BYTES = 300, 8
 
 
 @dataclass(frozen=True)
@@ -168,10 +164,8 @@ def queues_over(parameters: Parameters, state: StateLike) -> list[MultilineQueue
     """List the queues whose bottom row, sorted within each site, is this state."""
     sector = parameters.sector
     sites = member(sector, state).sites
-    count = _queue_count(sector.m, sites)
-    slots = sector.n * sector.slots
-    cost = Cost(count * slots * _SLOT_SECONDS, count * (_QUEUE_BYTES + _SLOT_BYTES * slots))
-    cost.require("the list of the queues over this state", "`sample_queue` draws one queue.")
+    count = queue_count(sector.m, sites)
+    require_queues(sector, count)
     weigher, found = _Weigher(parameters), []
     with task("Queues", count) as advance:
         for orders in product(*map(_orders, sites)):
@@ -180,22 +174,6 @@ def queues_over(parameters: Parameters, state: StateLike) -> list[MultilineQueue
                 found.append(MultilineQueue(sector.capacity, rows, pairings, weigher))
                 advance(1)
     return found
-
-
-def _queue_count(m: Counts, sites: Sites) -> float:
-    """Count the queues over a state. Label h may queue from any w of a row's unchosen slots."""
-    logarithm = sum(
-        math.lgamma(len(site) + 1) - sum(math.lgamma(c + 1) for c in Counter(site).values())
-        for site in sites
-    )
-    for row in range(1, len(m) - 1):
-        holes = sum(m[:row])
-        for count in m[row + 1 :]:
-            waiting = range(min(count, holes, 200) + 1)  # a lower bound, where it is refused anyway
-            logarithm += math.log(sum(math.comb(count, w) * math.perm(holes, w) for w in waiting))
-            if capped_exp(logarithm) > 1e100:
-                return capped_exp(logarithm)
-    return capped_exp(logarithm)
 
 
 def _orders(site: Slots) -> list[Slots]:
@@ -251,7 +229,7 @@ def build_queue(parameters: Parameters, choose: Chooser) -> MultilineQueue:
     """Build the rows from the top, leaving every random decision to `choose`."""
     parameters.require_numbers("a random multiline queue")
     sector = parameters.sector
-    _sampling_cost(parameters).require("a random multiline queue", "`sample` draws states alone.")
+    require_random_queue(parameters)
     cleared = Cleared(as_fraction(parameters.t), list(map(as_fraction, parameters.x)))
     p, q, *x = cast("list[int]", [cleared.p, cleared.q, *cleared.x])
     rows: list[Slots] = [(0,) * sector.slots]
@@ -279,21 +257,6 @@ def build_queue(parameters: Parameters, choose: Chooser) -> MultilineQueue:
     return MultilineQueue(
         sector.capacity, tuple(rows[1:]), tuple(pairings[1:]), _Weigher(parameters)
     )
-
-
-def _sampling_cost(parameters: Parameters) -> Cost:
-    sector = parameters.sector
-    x_bits = max(map(bit_size, parameters.given_x or ()))
-    t_words = bit_size(parameters.t) / 64
-    slot_words = x_bits / 64 + sector.capacity * t_words
-    sums = sector.slots * (sector.slots - sector.m[0] + 1)
-    words = 1 + sector.slots * max(slot_words, t_words) / 2
-    step = (
-        4 * _SLOT_SECONDS
-        + product_seconds(words, 1 + slot_words)
-        + product_seconds(words, words) / 4
-    )
-    return Cost(sector.n * sums * step, sums * (40 + 4 * words))
 
 
 def _chosen_slots(p: int, q: int, x: list[int], l: int, count: int, choose: Chooser) -> list[int]:

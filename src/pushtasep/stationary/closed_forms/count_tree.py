@@ -173,7 +173,7 @@ def _site_law(log_x: float, gains: Floats) -> Floats:
     for c in reversed(range(mode)):
         law[c] = law[c + 1] * math.exp(-steps[c])
         total += law[c]
-    return np.array(law) / total
+    return np.array([value / total for value in law])
 
 
 def _fill_alike(tree: CountTree, site_law: Floats, cutoff: float) -> None:

@@ -78,7 +78,7 @@ def raised(site: Site, count: int, wanted: range, advance: Advance) -> Series:
         )
         recent = [total / (f[0] * m), *recent[: max(l, len(wanted))]]
         advance(count / steps)
-    terms = [int(term) if is_integer else term for term in reversed(recent)]
+    terms = [int(fmpz(term)) if is_integer else term for term in reversed(recent)]
     return Series(first * count + max(steps, 0) - len(terms) + 1, terms)
 
 

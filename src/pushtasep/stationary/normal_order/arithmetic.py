@@ -34,7 +34,9 @@ class Elements:
 
     def scalars(self, values: Array) -> list[Scalar]:
         """Return the values of an array in order, times all that `rescaled` took out."""
-        return [int(value) if isinstance(value, fmpz) else value for value in values.flat]
+        return [
+            int(value) if isinstance(value, fmpz) else value for value in values.ravel().tolist()
+        ]
 
     def zeros(self, shape: Sequence[int]) -> Array:
         """Return an array of zeros."""
@@ -45,19 +47,22 @@ class Elements:
         while len(self._p_powers) <= top:
             self._p_powers = self._doubled(self._p_powers, self._cleared.p)
             self._q_powers = self._doubled(self._q_powers, self._cleared.q)
-        return self._p_powers[: top + 1] * self._q_powers[top::-1]
+        powers: Array = self.times(self._p_powers[: top + 1], self._q_powers[top::-1])
+        return powers
 
     def complements(self, top: int) -> Array:
         """Return (1 - t^e) q^top for e = 0..top."""
         powers = self.powers(top)
-        return powers[:1] - powers
+        complements: Array = np.subtract(powers[:1], powers)
+        return complements
 
     def rescaled(self, values: Array) -> Array:
         """Return the values; exact ones need no scaling."""
         return values
 
     def _doubled(self, powers: Array, base: Scalar) -> Array:
-        return np.concatenate([powers, powers * (powers[-1:] * self.array([base]))])
+        following = self.array([powers[-1] * base])
+        return np.concatenate([powers, self.times(powers, following)])
 
 
 class Logarithms:
@@ -97,4 +102,5 @@ class Logarithms:
         if largest == -math.inf:
             return values
         self._taken_out += Decimal(largest)
-        return values - largest
+        smaller: Array = self.times(values, -largest)
+        return smaller

@@ -189,7 +189,8 @@ class _Lap:
     def _scaled(self, values: Array, factor: Scalar) -> Array:
         if factor == 1:
             return values
-        return self._arithmetic.times(values, self._arithmetic.array([factor]))
+        scaled: Array = self._arithmetic.times(values, self._arithmetic.array([factor]))
+        return scaled
 
     def _raised(self, values: Array, axis: int, longest: int) -> Array:
         """Add 1 to an index, dropping the terms in which it passes `longest`."""

@@ -106,7 +106,7 @@ def _by_particles(stretches: _Stretches) -> dict[Counts, Integers]:
 
 def _group(stretches: _Stretches, members: Integers) -> _Group:
     terms = stretches.terms.take(members, axis=2)
-    i, j = terms.any(axis=2).nonzero()
+    i, j = np.nonzero(terms.any(axis=2))
     return _Group(stretches.position[members], i, j, terms[i, j])
 
 

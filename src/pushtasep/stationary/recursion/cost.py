@@ -44,10 +44,18 @@ class _Work(NamedTuple):
     steps: float
 
 
-def is_above_listable(sector: Sector) -> bool:
-    """Say whether the row above the bottom one, from which one state is made, can be listed."""
+def single_state_costs(parameters: Parameters) -> tuple[Cost, Cost]:
+    """Estimate one state in Python and in arrays; infinite where that cannot or should not run."""
+    sector, never = parameters.sector, Cost(math.inf, math.inf)
     rows = layer_counts(sector) if sector.length > 1 else []
-    return len(rows) < 2 or is_listable(Sector(rows[-2], sector.capacity))
+    if len(rows) >= 2 and not is_listable(Sector(rows[-2], sector.capacity)):
+        return never, never
+    plain = plain_cost(parameters, single=True)
+    is_worth_loading = parameters.kind is Kind.FLOAT and plain.seconds > _KERNEL_LOAD_SECONDS
+    if not (is_worth_loading and tables_fit(parameters, single=True)):
+        return plain, never
+    seconds, memory = compiled_cost(parameters, single=True)
+    return plain, Cost(seconds + _KERNEL_LOAD_SECONDS, memory)
 
 
 def plain_cost(parameters: Parameters, single: bool) -> Cost:
