@@ -138,6 +138,7 @@ def test_a_probability_below_the_floats_points_to_its_logarithm():
     expected = -math.log(math.comb(2000, 1000))
     assert model.log_probability([0, 1] * 1000) == pytest.approx(expected, rel=1e-15)
     tiny = PushTASEP((2, 1), t=0.5, x=(1e-200, 1e200, 1))
+    assert tiny.probability("1,0,0") == tiny.stationary()["1,0,0"] == 0
     assert tiny.log_probability("1,0,0") == pytest.approx(-400 * math.log(10), rel=1e-15)
     assert PushTASEP((2, 2), 2, t=0).log_probability("00,11") == -math.inf
 

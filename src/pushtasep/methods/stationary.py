@@ -81,7 +81,8 @@ class StationaryMethods(Methods):
         Raises
         ------
         ModelError
-            If the state is not in the sector, or the probability is too small for a float.
+            If the state is not in the sector, or if the sector is too large to list and the
+            probability too small for a float.
         TooLargeError
             If the work is past one of the limits of `set_limits`.
 

@@ -71,7 +71,9 @@ def probability(parameters: Parameters, state: StateLike) -> Value:
     if (known := _looked_up(parameters, sites, normalised=True)) is not None:
         return known
     value = _single(parameters, sites, normalised=True)
-    if isinstance(value, Decimal) and 0 < value < _SMALLEST_FLOAT:
+    # Where the sector can be listed, a tiny probability underflows as it does in `stationary`.
+    is_tiny = isinstance(value, Decimal) and 0 < value < _SMALLEST_FLOAT
+    if is_tiny and not is_listable(parameters.sector):
         raise ModelError(
             f"the probability is about {value:.3e}, below the range of floats: use "
             "`log_probability` (--log), or give exact parameters"

@@ -18,7 +18,7 @@ _TERMS = 8  # of a convolution, that are summed before one store
 
 
 @subroutine
-def node_of(alike: bool, first: int, size: int, j: int) -> int:
+def _node_of(alike: bool, first: int, size: int, j: int) -> int:
     """Return where node j of a depth with `size` nodes is stored."""
     if not alike:
         return first + j
@@ -78,7 +78,7 @@ def merge_nodes(
     for stored in range(first, last):
         j = tree.sizes[depth] - 1 if tree.alike and stored else stored
         node = tree.firsts[depth] + stored
-        left = node_of(tree.alike, below, children, 2 * j)
+        left = _node_of(tree.alike, below, children, 2 * j)
         to, a = starts[node], starts[left]
         a_size = starts[left + 1] - a
         if 2 * j + 1 == children:  # an odd node out is carried up
@@ -87,7 +87,7 @@ def merge_nodes(
             lows[node] = lows[left]
             starts[node + 1] = to + a_size
             continue
-        right = node_of(tree.alike, below, children, 2 * j + 1)
+        right = _node_of(tree.alike, below, children, 2 * j + 1)
         b = starts[right]
         b_size = starts[right + 1] - b
         for i in range(a_size + b_size - 1):
@@ -147,7 +147,7 @@ def condition_nodes(tree: CountTree, depth: int, outer: Floats, inner: Floats) -
             for i in range(size):
                 inner[to + i] = outer[start + i]
             continue
-        other = node_of(tree.alike, below, children, j ^ 1)
+        other = _node_of(tree.alike, below, children, j ^ 1)
         for i in range(starts[other + 1] - starts[other]):
             gap = lows[node] + lows[other] + i - lows[parent]
             low = -gap if gap < 0 else 0

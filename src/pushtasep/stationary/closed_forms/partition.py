@@ -19,7 +19,6 @@ from pushtasep.stationary.closed_forms.cost import (
     require_trees,
     totals_seconds,
 )
-from pushtasep.stationary.closed_forms.cost import require_totals as require_totals
 from pushtasep.stationary.closed_forms.rows import cleared_briefly, row_sizes, row_total, row_unit
 from pushtasep.stationary.cost import value_size as value_size
 

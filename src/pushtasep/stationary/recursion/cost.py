@@ -30,7 +30,7 @@ _PLAIN_STEP_SECONDS, _SYMBOLIC_STEP_SECONDS = 1e-6, 4e-6
 _PLAIN_STATE_BYTES, _PLAIN_SITE_BYTES = 400, 16
 _KERNEL_STEP_SECONDS, _KERNEL_SITE_SECONDS = 2e-9, 2e-9
 _KERNEL_ORBIT_SECONDS = 1e-4
-_KERNEL_LOAD_SECONDS = 0.02  # a share, since a process loads them once
+_KERNEL_LOAD_SECONDS = 0.5
 _MOST_TABLE_BYTES = 2**30
 
 
@@ -103,7 +103,8 @@ def starts_with_two_species(parameters: Parameters, rows: int) -> bool:
     m = layer_counts(sector)[1]
     layer = _layers(Sector(m, sector.capacity), single=False)[1]
     ours, theirs = two_species_cost(m, sector.capacity), _kernel_cost(parameters, layer)
-    spared = _KERNEL_LOAD_SECONDS if rows == 2 else 0  # further rows need the kernels anyway
+    # A process loads the kernels only once, and further rows need them in any case.
+    spared = _KERNEL_LOAD_SECONDS / 25 if rows == 2 else 0
     return ours.seconds < theirs.seconds + spared and ours.is_allowed()
 
 

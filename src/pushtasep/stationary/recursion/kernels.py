@@ -11,7 +11,7 @@ orbit of shapes, with a *lane* of each vector for each rotation.
 
 from typing import NamedTuple
 
-from pushtasep.algebra.arithmetic_kernels import Elements, add, natural, scaled, times
+from pushtasep.algebra.arithmetic_kernels import Elements, add, natural, times
 from pushtasep.arrays import Booleans, Integers
 from pushtasep.dynamics.kernels import Cascade, PushTables, follow_pushes
 from pushtasep.jit import lean_kernel, subroutine
@@ -151,8 +151,3 @@ def shape_vector(
             walk.spare[h] += 1
             walk.queued[site] -= tables.stride[h]
             multiset = arrived
-
-
-def scale(values: Elements, factor: Elements) -> None:
-    """Multiply every value by ``factor[0]``, in place."""
-    values[:] = scaled(values, factor)
