@@ -102,9 +102,9 @@ def value_size(parameters: Parameters, rows: Sequence[int], pushes: float = 0) -
     l, length, slots = sector.capacity, sector.length, sector.slots
     t_degree = sum(min(k, slots - k) * (l - 1) for k in rows)
     bits = sum(rows) * (_x_bits(parameters) + 1) + (t_degree + pushes) * t_bits(parameters)
-    words = 1 + bits / 64
     if parameters.kind is Kind.EXACT:
-        return words
+        return 1 + bits / 64
+    words = 1 + bits / 128  # a typical coefficient is shorter than the longest
     log_terms = math.log1p(t_degree * _t_spread(parameters))
     symbols = len(set(symbols_in(parameters.given_x or parameters.x)) - {"t"})
     if symbols:

@@ -82,7 +82,8 @@ def plain_cost(parameters: Parameters, single: bool) -> Cost:
         if is_last and parameters.kind is Kind.EXACT:
             seconds += stored * quotient_seconds(parameters, words)
         state_bytes = _PLAIN_STATE_BYTES + _PLAIN_SITE_BYTES * sector.length
-        memory = max(memory, layer.states * state_bytes + 16 * stored * words)
+        word_bytes = 8 if is_symbolic else 16  # a fraction has a denominator of its own
+        memory = max(memory, layer.states * state_bytes + word_bytes * stored * words)
     return Cost(seconds, memory)
 
 
