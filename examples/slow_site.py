@@ -5,7 +5,8 @@ Writes slow_site.png into the current folder, and prints the densities at and be
 
 from pushtasep import PushTASEP, plot, summarize
 
-LENGTH, SLOW = 41, 20  # arrays count sites from 0
+LENGTH = 41
+SLOW = 20  # arrays count sites from 0
 
 
 def main() -> None:

@@ -23,6 +23,21 @@ PICTURES = [
     ("path --state 012,114,033 --target 011,124,033", "png"),
     ("path --state 012,114,033 --target 011,124,033 -t 0.5", "tex"),
     (f"queue {MODEL}", "png"),
+    (f"queue {MODEL}", "tex"),
+    ("profile -m 40,30 -t 0.3 --time 2,5 --initial flat --boundary open --block 7", "png"),
+    ("limit-shape -m 40,30,10 -t 2", "png"),
+    ("fundamental-diagram -m 4,4 --t-values 0,0.5", "png"),
+    ("rate-function -m 2,2 -t 0.3 --currents 1,2", "png"),
+    ("gap -m 1,1 -t 0.3 --lengths 4,6 --level 1", "png"),
+    ("bethe-roots -m 2,2 -t 0.3 --index 2", "png"),
+]
+MEASURED = [
+    "density --time 10",
+    "height --bond 3",
+    "variance --speed characteristic",
+    "histogram --bins 5",
+    "trajectory --species 1",
+    "two-point --species 2,0",
 ]
 
 
@@ -41,8 +56,18 @@ def run():
 
 
 def test_every_picture_has_a_command_and_a_test():
-    tested = {line.split()[0] for line, _ in PICTURES}
-    assert tested == set(Picture) == set(plot.__all__) - {"tikz"}
+    lines = [*(line for line, _ in PICTURES), *MEASURED, "sweep"]
+    assert {line.split()[0] for line in lines} == set(Picture)
+    assert {name.replace("-", "_") for name in Picture} == set(plot.__all__) - {"tikz"}
+
+
+@pytest.mark.parametrize("line", MEASURED)
+def test_a_saved_run_is_measured_and_drawn(cli, folder, line):
+    model = PushTASEP((6, 1, 5), t=0.3)
+    save(model.simulate(20, times=[0, 10, 20], replicas=9, seed=1, net=True), "run.nc")
+    outcome = cli(f"plot {line} run.nc --dpi 40 -o out.png")
+    assert (outcome.status, outcome.err) == (0, "")
+    assert (folder / "out.png").read_bytes().startswith(MARKS["png"])
 
 
 @pytest.mark.parametrize(("line", "kind"), PICTURES)
@@ -84,7 +109,8 @@ def test_a_sweep_is_drawn_whole_or_at_a_point(cli):
     assert cli("plot density out --at t=1/3 --at 'm = 3, 1' --dpi 40 -o b.png").status == 0
     assert "--at 'm=2,2'" in cli("plot density out --at t=2 -o c.png").err
     assert "no t = '5'" in cli("plot density out --at t=5 -o c.png").err
-    assert "(m, t)" in cli("plot density out --at q=5 -o c.png").err
+    assert cli("plot sweep out --quantity current --along m --dpi 40 -o d.png").status == 0
+    assert "m, t" in cli("plot density out --at q=5 -o c.png").err
     assert "does not vary t" in cli("plot current out --at t=2 -o c.png").err
 
 
@@ -124,6 +150,10 @@ def test_a_file_is_kept_unless_forced_and_checked_before_the_work(cli, folder):
         ("state run.nc -t 1 -o a.png", "not both"),
         ("state run.nc --replica 0 -o a.png", "at least 1"),
         ("spacetime run.nc --time 3 -o a.png", "time would have no effect"),
+        ("density run.nc --time 3 -o a.png", "the nearest time is 0"),
+        ("height run.nc -o a.png", "--net"),
+        (f"histogram {MODEL} -o a.png", "recorded data"),
+        (f"density {MODEL} --net -o a.png", "--net is no option"),
         ("spacetime absent.nc -o a.png", "absent.nc"),
         ("density -o a.png", "give a sector"),
     ],

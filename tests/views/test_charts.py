@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 from fractions import Fraction
@@ -9,6 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from support import T_VALUES, uneven
+from views.drawn import curves, legend, points, rendered
 
 from pushtasep import (
     ModelError,
@@ -23,26 +23,6 @@ from pushtasep import (
 from pushtasep.views.drawing.palette import strokes
 
 MODEL = PushTASEP((2, 3, 1), capacity=2, t="1/2", x=(1, 2, 3))
-EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-def curves(ax, h, n=2):
-    """The exact curves in the colour of species h."""
-    lines = [line for line in ax.lines if line.get_linestyle() != "None"]
-    return [line.get_xydata() for line in lines if line.get_color() == strokes(n)[h]]
-
-
-def points(ax, h, n=2):
-    """For each set of points of species h: the positions, the values, and half of each bar."""
-    return [
-        (*dots.get_xydata().T, np.array([np.ptp(bar[:, 1]) / 2 for bar in bars[0].get_segments()]))
-        for dots, _, bars in ax.containers
-        if dots.get_color() == strokes(n)[h]
-    ]
-
-
-def legend(ax):
-    return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 @pytest.mark.parametrize("t", T_VALUES)
@@ -124,7 +104,7 @@ def test_a_long_ring_has_the_strongest_species_only():
 
 def test_a_sweep_gives_a_curve_for_each_other_point(swept):
     ax = plot.current(swept)
-    assert legend(ax)[-2:] == ["m = 2,3,1", "m = 4,4"]
+    assert legend(ax)[3:5] == ["m = 2,3,1", "m = 4,4"]
     for m, line, (t, means, errors) in zip(
         swept.m.values, curves(ax, 1), points(ax, 1), strict=True
     ):
@@ -133,7 +113,8 @@ def test_a_sweep_gives_a_curve_for_each_other_point(swept):
         assert line[:, 0].tolist() == t.tolist() == [0, 0.5, 2]
         assert line[:, 1] == pytest.approx(np.array(exact, float))
         assert means == pytest.approx(runs.mean("replica").values)
-        assert errors == pytest.approx(runs.std("replica", ddof=1).values / 8**0.5)
+        spread = runs.std("replica", ddof=1)
+        assert errors == pytest.approx(spread.where(spread > 0).values / 8**0.5, nan_ok=True)
     assert len(curves(ax, 2)) == 1
 
 
@@ -152,10 +133,10 @@ def test_a_user_s_text_is_never_a_formula(tmp_path):
     currents, profile = plot.current(result), plot.density(result.isel(t=0, x_file=0))
     for ax in (currents, profile):
         ax.figure.canvas.draw()  # neither name could be parsed
-    assert legend(currents)[-2].endswith(r"\$_\$.txt")
+    assert legend(currents)[0].endswith(r"\$_\$.txt")
     assert r"\$_\$.txt" in profile.get_title()
     expected = PushTASEP((2, 1), t=2.0, x=(2, 3, 4)).strongest_current()
-    assert curves(currents, 1)[1][1, 1] == pytest.approx(expected)
+    assert currents.lines[1].get_ydata()[1] == pytest.approx(expected)
 
 
 def test_relaxation_of_two_sites_is_one_exponential():
@@ -188,7 +169,7 @@ def test_the_spectrum_is_that_of_the_matrix_and_keeps_pairs_whole(tmp_path):
         (lambda: plot.density(PushTASEP([1] * 30, t=1)), "--species"),
         (lambda: plot.density(MODEL, seed=1), "no effect"),
         (lambda: plot.density(MODEL.simulate(1, density=False)), "density=False"),
-        (lambda: plot.density(MODEL.simulate(1).sel(species=1)), "species="),
+        (lambda: plot.current(MODEL.simulate(1), net=True), "net=True"),
         (lambda: plot.current(PushTASEP((1, 1), x="symbolic")), "numbers for x"),
         (lambda: plot.current(MODEL, [1]), "two or more"),
         (lambda: plot.current(MODEL, [-1, 1]), "negative"),
@@ -204,15 +185,43 @@ def test_bad_requests_name_their_cause(draw, message):
         draw()
 
 
-def test_pictures_use_the_given_axes_and_change_nothing_else():
-    settings, figure = dict(dict.items(matplotlib.rcParams)), Figure()
-    names = set(plot.__all__) - {"animation", "tikz"}
-    extra = {"spacetime": (MODEL, 1), "path": ("1,0", "0,1"), "current": (MODEL, [0, 1])}
-    for name, ax in zip(sorted(names), figure.subplots(3, 3).flat, strict=True):
-        assert getattr(plot, name)(*extra.get(name, (MODEL,)), ax=ax) is ax
+def test_a_slow_site_hides_no_species():
+    ax = plot.density(PushTASEP((500, 300, 200), t=0.5, x="1*499,50,1*500"))
+    for h in range(3):
+        spike = curves(ax, h)[0][998:1000]
+        assert spike[:, 0].tolist() == [499.5, 500.5]
+        assert strokes(2)[h] in rendered(ax, (490, spike[0, 1] - 0.02), (510, spike[0, 1] + 0.02))
+    # Species 1 dips through the holes' dip, and from where species 2 rises.
+    assert set(strokes(2)) <= rendered(ax, (480, 0.24), (520, 0.26))
+
+
+def test_net_currents_break_at_t_1_and_match_a_simulation():
+    ax = plot.current(MODEL, [0.3, 0.5, 2, 3], net=True, time=200, seed=1)
+    for h in range(3):
+        line, [(t, means, errors)] = curves(ax, h)[0], points(ax, h)
+        exact = [PushTASEP(MODEL.m, 2, t=value, x=MODEL.x).net_current()[h] for value in t]
+        assert line[:, 0].tolist() == [0.3, 0.5, 1, 2, 3]
+        assert line[:, 1] == pytest.approx(np.insert(exact, 2, np.nan), nan_ok=True)
+        assert (abs(means - exact) < 4 * errors).all()
+    assert "net" in ax.get_ylabel()
+    clockwise = curves(plot.current(MODEL, [2, 3]), 1)[0][:, 1]
+    assert (abs(points(ax, 1)[0][1][2:] - clockwise) > 20 * points(ax, 1)[0][2][2:]).all()
+
+
+@pytest.mark.slow
+def test_pictures_use_the_given_axes_and_change_nothing_else(swept):
+    settings = dict(dict.items(matplotlib.rcParams))
+    run = PushTASEP((6, 1, 5), t=0.3).simulate(4, times=[0, 2, 4], replicas=9, seed=1, net=True)
+    given = dict.fromkeys(["height", "histogram", "trajectory", "two_point", "variance"], (run,))
+    given |= {"path": ("1,0", "0,1"), "current": (MODEL, [0, 1]), "gap": (MODEL, [3])}
+    given |= {"sweep": (swept,), "rate_function": (PushTASEP((3, 3), t=0.3),)}
+    names = sorted(set(plot.__all__) - {"animation", "tikz"})
+    figure = Figure()
+    for name, ax in zip(names, figure.subplots(len(names)), strict=True):
+        assert getattr(plot, name)(*given.get(name, (MODEL,)), ax=ax) is ax
         assert ax.has_data()
         assert not ax.axison or (ax.get_xlabel() and ax.get_ylabel())
-    assert len(figure.axes) == 9
+    assert len(figure.axes) == len(names)
     assert dict(dict.items(matplotlib.rcParams)) == settings
 
 
@@ -220,32 +229,15 @@ def test_without_matplotlib_tikz_works_and_the_rest_name_the_extra():
     script = """
 import sys
 sys.modules["matplotlib"] = None
-from pushtasep import ModelError, plot
+from pushtasep import MissingDependencyError, plot
 assert "tikzpicture" in plot.tikz("1,0")
 for name in set(plot.__all__) - {"tikz"}:
     try:
         getattr(plot, name)("1,0")
-    except ModelError as error:
+    except MissingDependencyError as error:
         print(error)
 """
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
-    assert done.stdout.count("the extra `plot`") == 10
-
-
-def test_the_slow_site_example_agrees_with_the_exact_profile(tmp_path):
-    done = subprocess.run(
-        [sys.executable, EXAMPLES / "slow_site.py"],
-        cwd=tmp_path,
-        env={**os.environ, "MPLBACKEND": "agg"},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    rows = [line.split() for line in done.stdout.splitlines() if "+-" in line]
-    assert len(rows) == 9
-    assert all(
-        abs(float(mean) - float(exact)) < 4 * float(error) for *_, mean, _, error, exact in rows
-    )
-    assert os.listdir(tmp_path) == ["slow_site.png"]
+    assert done.stdout.count("the extra `plot`") == len(plot.__all__) - 1

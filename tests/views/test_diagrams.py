@@ -1,6 +1,7 @@
 import math
 import shutil
 import subprocess
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -9,10 +10,8 @@ from matplotlib.colors import to_hex
 from matplotlib.path import Path
 
 from pushtasep import ModelError, PushTASEP, State, TooLargeError, plot
-from pushtasep.model import parameters_of
-from pushtasep.montecarlo.sampler.queues import sample_queue
 from pushtasep.views.diagrams import geometry as diagrams
-from pushtasep.views.drawing import canvas
+from pushtasep.views.drawing import painting
 from pushtasep.views.drawing.palette import channels, fills
 
 
@@ -27,9 +26,9 @@ def colour_at(ax, point):
 @pytest.fixture
 def painted(monkeypatch):
     """The diagrams that get painted."""
-    seen, paint = [], canvas.paint
+    seen, paint = [], painting.paint
     monkeypatch.setattr(
-        canvas, "paint", lambda ax, diagram: [seen.append(diagram), *paint(ax, diagram)][1:]
+        painting, "paint", lambda ax, diagram: [seen.append(diagram), *paint(ax, diagram)][1:]
     )
     return seen
 
@@ -83,7 +82,7 @@ def test_the_shaded_entries_of_every_path_add_up_to_its_area():
 def test_the_path_of_the_paper(painted):
     ax = plot.path("012,114,033", "011,124,033")
     route = next(line.points for line in painted[0].lines if line.head)
-    assert route[1:-1] == [(0, 2), (1, 2), (1, 1), (3, 1)]  # `bpa`
+    assert route[1:-1] == [(0, 2), (1, 2), (1, 1), (3, 1)]  # equation (40)
     assert colour_at(ax, (0.5, 2)) == fills(4)[2]
 
 
@@ -98,7 +97,7 @@ def test_the_weight_of_a_path_renders_in_every_kind(t):
 @pytest.mark.parametrize("t", [0, 0.5, 2])
 def test_the_graph_has_an_arrow_for_each_rate_and_none_crosses_a_state(painted, t):
     model = PushTASEP((1, 3, 2), capacity=2, t=t, x=(1, 2, 3))
-    plot.graph(model)
+    plot.graph(model, layout="circle")
     diagram, H = painted[0], model.markov_matrix()
     boxes = [Path(area.corners) for area in diagram.areas[::2]]
     species = [fills(2).index(disc.colour) for disc in diagram.discs]
@@ -115,9 +114,38 @@ def test_the_graph_has_an_arrow_for_each_rate_and_none_crosses_a_state(painted, 
     assert not any(box.contains_points(a.points).any() for box in boxes for a in diagram.lines)
 
 
+@pytest.mark.parametrize(("m", "capacity"), [((2, 3, 1), 2), ((2, 2, 1), 1)])
+def test_many_transitions_are_laid_out_as_the_markov_matrix(painted, m, capacity):
+    model = PushTASEP(m, capacity, t="1/2", x=range(1, sum(m) // capacity + 1))
+    plot.graph(model)
+    diagram, H = painted[0], model.markov_matrix()
+    size = len(model.states)
+    assert not diagram.lines
+    shown = {}
+    for (x, y), text, font, *_ in diagram.labels:
+        if x > 0 > y:
+            shown[int(y / diagram.lower[1] * size), int(x / diagram.upper[0] * size)] = Fraction(
+                text
+            )
+            assert font >= 0.5
+    rates = {(i, j): H[i, j] for i in range(size) for j in range(size) if H[i, j] > 0}
+    assert shown == pytest.approx(rates, rel=5e-3)
+    beside = [fills(2).index(disc.colour) for disc in diagram.discs if disc.centre[0] < 0]
+    assert beside == [h for state in model.states for site in state for h in site]
+
+
+def test_a_ring_with_an_open_end_is_broken(painted):
+    model = PushTASEP((3, 3), t=0.5)
+    run = model.simulate(1, "step", seed=1, boundary="open")
+    assert "open end" in plot.state(run).get_title()
+    turns = [math.atan2(*disc.centre) / math.tau % 1 for disc in painted[0].discs]
+    assert turns == pytest.approx(np.arange(6) / 8)
+    assert plot.tikz(run) != plot.tikz(run.state[0, -1])
+
+
 def test_a_queue_is_drawn_with_all_its_particles_and_pairings(painted):
     model = PushTASEP((5, 3, 2, 2), capacity=3, t=2)
-    queue = sample_queue(parameters_of(model), 4)
+    queue = model.sample_queue(4)
     assert str(queue.state) in plot.queue(model, seed=4).get_title()
     particles = [disc.colour for disc in painted[0].discs if disc.radius > 0.1]
     assert particles == [fills(3)[h] for row in queue.rows for h in row if h]
@@ -125,11 +153,20 @@ def test_a_queue_is_drawn_with_all_its_particles_and_pairings(painted):
     assert len(painted[0].lines) == len(pairs) + sum(b < a for a, b in pairs) > len(pairs)
 
 
+@pytest.mark.parametrize(("t", "word"), [(None, "weight"), (0.333, "weight"), (1, "probability")])
+def test_a_given_queue_is_drawn_with_its_weight(t, word):
+    queues = PushTASEP((2, 1, 1), t=t).queues("1,0,2,0")
+    ax = plot.queue(queues[0])
+    ax.figure.canvas.draw()
+    assert word in ax.get_title()
+    assert len({plot.tikz(queue) for queue in queues}) == len(queues) > 1
+
+
 @pytest.mark.parametrize(
     "draw",
     [
         lambda: plot.graph(PushTASEP((3, 2, 2), t=1)),
-        lambda: plot.graph(PushTASEP((2, 2, 1), t=1)),
+        lambda: plot.graph(PushTASEP((2, 2, 1), t=1), layout="circle"),
         lambda: plot.graph(PushTASEP((10**9, 10**9), t=1)),
         lambda: plot.queue(PushTASEP((50, 50), t=1)),
         lambda: plot.queue(PushTASEP([3] * 20, t=1)),
@@ -144,7 +181,7 @@ def test_what_would_be_illegible_is_refused(draw):
 
 
 def test_a_path_needs_a_transition():
-    with pytest.raises(ModelError, match="no single ring"):
+    with pytest.raises(ModelError, match="no single event"):
         plot.path("1,1,0,0", "0,0,1,1")
     with pytest.raises(ModelError, match="--target"):
         plot.path("1,1,0,0")
@@ -157,6 +194,7 @@ def test_a_path_needs_a_transition():
         ("012,114,033", "011,124,033"),
         ([(0, j % 5, j % 13) for j in range(60)],),
         ([1] + [0] * 58, [0] * 58 + [1]),
+        (PushTASEP((9, 4, 4, 3), capacity=2, t=0.5).sample_queue(1),),
     ],
 )
 def test_tikz_compiles_to_one_page(tmp_path, arguments):

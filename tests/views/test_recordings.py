@@ -1,9 +1,13 @@
+import base64
+import io
+import re
 import tracemalloc
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
+from views.drawn import legend
 
 from pushtasep import ModelError, PushTASEP, plot, record, sample_dataset
 from pushtasep.files import netcdf
@@ -56,12 +60,44 @@ def test_a_long_ring_shows_means_and_marks_a_rare_species():
     assert dots.tolist() == np.column_stack([sites + 1, times]).tolist()
 
 
+def test_a_long_ring_has_only_the_colours_of_its_legend():
+    ax = plot.spacetime(PushTASEP((2000, 1500, 0, 1500), t=0.5), 5, seed=1)
+    assert legend(ax)[:2] == ["species 3", "species 1"]
+    hole, *colours = channels(fills(3)) / 255
+    away = ax.images[0].get_array().data.reshape(-1, 3) - hole
+    is_a_tint = [abs(np.cross(away, colour - hole)).max(axis=1) < 1e-12 for colour in colours]
+    assert (is_a_tint[0] | is_a_tint[2]).all()
+    assert 0.3 < is_a_tint[0].mean() < 0.7
+    stretch = plot.spacetime(MODEL.simulate(1e-9, "packed", seed=1), sites=range(2))
+    assert legend(stretch) == ["species 3", "species 2"]
+
+
+def test_the_default_time_follows_the_rates_and_the_sites_shown():
+    def duration(x, sites=None):
+        return plot.spacetime(PushTASEP((200, 200), t=0, x=x), sites=sites).get_ylim()[1]
+
+    speed = PushTASEP((200, 200), t=0).kpz().speed
+    assert duration(1) == 200 / speed
+    assert duration(1000) == 1000 * 200 / speed
+    assert duration(1, range(160)) == 80 / speed
+
+
+def test_an_animation_plays_in_a_notebook():
+    ax = Figure((3, 3)).add_subplot()
+    html = plot.animation(PushTASEP((2, 2), t=0.5), seed=1, frames=3, ax=ax)._repr_html_()
+    encoded = re.fullmatch(r'<img src="data:image/gif;base64,([^"]+)" alt="[^"]*">', html)[1]
+    with Image.open(io.BytesIO(base64.b64decode(encoded))) as gif:
+        assert gif.n_frames == 3
+    assert ax.get_title().startswith("time 0.8\n")  # an event to a frame
+
+
 def test_a_model_is_simulated_under_its_seed():
     again = MODEL.simulate(3, "packed", np.linspace(0, 3, 500), seed=7)
     drawn = plot.spacetime(MODEL, 3, initial="packed", seed=7).images[0].get_array()
     assert (drawn == plot.spacetime(again).images[0].get_array()).all()
 
 
+@pytest.mark.slow
 def test_a_large_file_is_never_read_whole(tmp_path, monkeypatch):
     path, model = tmp_path / "run.nc", PushTASEP((6000, 4000), t=0.5)
     size = record(model, 1, times=np.linspace(0, 1, 6000), seed=1, output=path).nbytes
@@ -111,7 +147,6 @@ def test_an_animation_saves_as_a_gif_of_different_frames(tmp_path, model):
 @pytest.mark.parametrize(
     ("draw", "message"),
     [
-        (lambda run: plot.spacetime(MODEL), "for how long"),
         (lambda run: plot.spacetime(MODEL, 0), "positive"),
         (lambda run: plot.spacetime(MODEL, 1e12, species=4), "among the species"),
         (lambda run: plot.spacetime(PushTASEP((1, 1)), 1), "symbolic"),

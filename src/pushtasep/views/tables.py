@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, islice
-from typing import Any, TextIO
+from typing import TextIO
 
 from pushtasep.algebra.kinds import format_value
 from pushtasep.algebra.rational_function import RationalFunction
@@ -17,6 +17,7 @@ from pushtasep.lattice.state import State, latex_ket
 
 _MEASURED_ROWS = 1000
 _WIDEST_PADDING = 60
+_LATEX_WIDTH = 60  # characters; a formula of this width fits on a page beside a state
 _LATEX_WORDS = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -44,9 +45,9 @@ def write_csv(table: Table, stream: TextIO, syntax: str) -> None:
 
 
 def write_latex(table: Table, stream: TextIO) -> None:
-    """Write a tabular that needs no package."""
+    """Write a tabular that needs no package; long fractions break across lines."""
 
-    def line(row: Sequence[Any]) -> str:
+    def line(row: Sequence[object]) -> str:
         return " & ".join(map(_latex_cell, row)) + " \\\\[1ex]\n"
 
     stream.write(f"\\begin{{tabular}}{{{'l' * len(table.columns)}}}\n")
@@ -59,11 +60,11 @@ def _texts(table: Table, syntax: str) -> Iterator[list[str]]:
     return ([cell_text(cell, syntax) for cell in row] for row in table.rows)
 
 
-def _latex_cell(cell: Any) -> str:
+def _latex_cell(cell: object) -> str:
     if isinstance(cell, State):
         return f"${latex_ket(cell)}$"
     if isinstance(cell, RationalFunction | Fraction | float):
-        return f"${format_value(cell, 'latex')}$"
+        return f"${format_value(cell, 'latex', width=_LATEX_WIDTH)}$"
     text = " ".join(cell_text(cell).split())
     escaped = re.sub(r"[\\^~<>|#$%&_{}]", lambda m: _LATEX_WORDS.get(m[0], "\\" + m[0]), text)
     return "{}" + escaped if escaped[:1] in ("[", "*") else escaped

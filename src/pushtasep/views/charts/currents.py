@@ -2,69 +2,54 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+import xarray as xr
 
 from pushtasep import progress
-from pushtasep.algebra.numbers import read_float
+from pushtasep.algebra.kinds import Number, Numbers
+from pushtasep.arrays import Floats
 from pushtasep.errors import ModelError, TooLargeError, excerpt
 from pushtasep.limits import get_limits, set_limits
-from pushtasep.model import PushTASEP, from_parameters, parameters_of
+from pushtasep.model import PushTASEP
 from pushtasep.montecarlo.primitives.seeds import read_seed
-from pushtasep.reading.lists import read_list
 from pushtasep.runs.saved import model_of
-from pushtasep.runs.sweeps.studies import AXES
-from pushtasep.views import sources
-from pushtasep.views.drawing import canvas, captions, curves
-from pushtasep.views.drawing.palette import INK, PAPER, strokes
-from pushtasep.views.drawing.shapes import require_legible
-from pushtasep.views.recordings import read_duration
+from pushtasep.views import arguments, selections, sources
+from pushtasep.views.averages import Averages, time_averages
+from pushtasep.views.charts import sweeps
+from pushtasep.views.drawing import canvas, captions
+from pushtasep.views.drawing.curves import Chart, species_colours
+from pushtasep.views.drawing.palette import FAINT
 
 if TYPE_CHECKING:
-    import xarray as xr
     from matplotlib.axes import Axes
 
-_STYLES: Any = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"), ((0, (8, 2, 1, 2, 1, 2)), "v"))
-_MOST_VALUES, _MOST_SIMULATIONS = 1000, 11
+_MOST_SIMULATIONS = 11
 _SECONDS_FOR_ALL_SPECIES = 30
-_NEAR_ONE = (0.002, 0.006, 0.015, 0.03)  # where the currents of a long ring change fast
-
-
-@dataclass
-class _Family:
-    """The currents of one model as t varies: arrays (t, species), NaN where nothing is known."""
-
-    t: Any
-    exact: Any
-    simulated_t: Any = None
-    means: Any = None
-    errors: Any = None
-    caveat: str = ""
-    facts: dict[str, str] = field(default_factory=dict)
-
-    def knows(self, h: int) -> bool:
-        tables = [table for table in (self.exact, self.means) if table is not None]
-        return any(np.isfinite(table[:, h]).any() for table in tables)
+_NEAR_ONE = np.array([0.002, 0.006, 0.015, 0.03])  # where a long ring's currents change fast
+_NEAR_THE_POLE = np.array([0.05, 0.057, 0.066, 0.08, 0.12, 0.175])  # of the net current
+_WIDE_RANGE = 50  # of the currents, from which on the scale is logarithmic
+_LONG_RING = 20
+_LEAP = "a step back counts as nearly L steps clockwise; net=True (--net) undoes that"
 
 
 def current(
-    source: Any,
-    t: Any = None,
+    source: sources.Source,
+    t: Numbers | None = None,
     *,
-    time: Any = None,
+    net: bool = False,
+    time: Number | None = None,
     replicas: int | None = None,
     seed: int | None = None,
-    species: Any = None,
+    species: Numbers | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the stationary current of each species against t.
 
-    On a ring whose states are too many to sum over, the only exact curve is that of the
-    strongest species. The vertical scale turns logarithmic if the currents differ widely.
+    The clockwise current counts a step back as L - 1 steps forward, so on a long ring it leaps
+    at t = 1. The net current does not, and has a pole there instead. The vertical scale turns
+    logarithmic if the currents differ widely.
 
     Parameters
     ----------
@@ -72,7 +57,11 @@ def current(
         A model, whose own t is ignored; a run, which adds its point to its model's curves; or a
         sweep over t, with a style of line for each of up to 5 other points; or their file.
     t
-        The values of t. Default: 49 from 0 to 2, closer together near 1.
+        The values of t. Default: about 50 from 0 to 2, closer together near 1.
+    net
+        Draw the net current, which is exact on any ring. At a capacity above 1 the clockwise
+        currents are sums over all states; where they would take over 30 s, only the strongest
+        species has a curve.
     time, replicas, seed
         For a model: also simulate it for this time, by default in 16 replicas, at up to 11 of
         the values of t.
@@ -81,164 +70,175 @@ def current(
     ax
         The axes to draw on. Default: those of a new figure.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    ModelError
+        If x is symbolic, a run lacks the net flux that is asked for, or times or sites were
+        selected from it.
+
+    See Also
+    --------
+    fundamental_diagram : The net current against the density.
+    sweep : A sweep's currents against any of its axes.
+
     Examples
     --------
-    >>> from pushtasep import PushTASEP
-    >>> ax = current(PushTASEP((2, 3, 1), capacity=2, x=(1, 2, 3)), [0.5, 1], species=2)
+    >>> from pushtasep import PushTASEP, plot
+    >>> ax = plot.current(PushTASEP((2, 3, 1), capacity=2, x=(1, 2, 3)), [0.5, 1], species=2)
     >>> ax.lines[0].get_ydata().round(4)  # 2/31 and 1/10
     array([0.0645, 0.1   ])
     """
     canvas.require_matplotlib(ax)
-    found, note = sources.read_source(source), ""
-    if not isinstance(found, PushTASEP):
-        sources.refuse_unused("the run is recorded", time=time, replicas=replicas, seed=seed)
-        sources.require_all_species(found)
-    elif time is None:
-        sources.refuse_unused("nothing is simulated without a time", replicas=replicas, seed=seed)
-    if not isinstance(found, PushTASEP) and "study" in found.attrs:
-        sources.refuse_unused("a sweep has its own values of t", t=t)
-        n, families = sources.strongest(found), _from_sweep(found)
-        shown = sources.read_curves(species, n, _known(families, range(n + 1)))
+    found = sources.read_source(source)
+    name = "net_current" if net else "current"
+    if isinstance(found, PushTASEP):
+        model, run = found, None
+        if time is None:
+            arguments.refuse_unused(
+                "nothing is simulated without a time", replicas=replicas, seed=seed
+            )
     else:
-        model = found if isinstance(found, PushTASEP) else model_of(found)
-        n, shown = model.n, sources.read_curves(species, model.n, sources.present(model))
-        duration = None if time is None else read_duration(time)
-        count, seed = curves.read_replicas(replicas), read_seed(seed)
-        values = _read_t(t, 2 if model is found else max(2, 1.25 * float(model.t)))
-        insist = species is not None and time is None and model is found
-        families = [_Family(values, _exact(model, values, shown, insist))]
-        if np.isnan(families[0].exact[:, shown]).any():
-            note = "\non a ring this large, only the strongest species has an exact curve"
-        if duration is not None:
-            _simulate(families[0], model, duration, count, seed)
-        elif not isinstance(found, PushTASEP) and "current" in found:
-            _add_runs(families[0], [float(model.t)], [found])
-    if not (shown := _known(families, shown)):
-        raise ModelError("there is no current to draw: compute current, or simulate, at numbers t")
-    title = captions.caption(found, with_t=False) + note + families[0].caveat
-    return _draw(canvas.axes(ax, title), families, n, shown)
+        arguments.refuse_unused("the run is recorded", time=time, replicas=replicas, seed=seed)
+        if sources.is_sweep(found):
+            arguments.refuse_unused("a sweep has its own values of t", t=t)
+            return _of_sweep(ax, found, name, species)
+        model, run = model_of(found), found
+        sources.require_ring(run)
+        selections.require_whole(run, model, "time", "site")
+    shown = selections.shown_species(run, model.n, species, selections.present(model))
+    own_t = None if run is None else float(sources.in_floats(model, "a run").t)
+    values = _read_t(t, max(2, 1.25 * (own_t or 0)), net)
+    duration = None if time is None else arguments.read_duration(time)
+    count = arguments.read_replicas(replicas)
+    seed = read_seed(seed)
+
+    if net:
+        exact = _net_currents(model, values)
+    else:
+        insist = species is not None and time is None and run is None
+        exact = _clockwise_currents(model, values, shown, insist)
+    estimates: dict[float, Averages] = {}
+    if duration is not None:
+        estimates = _simulate(model, values, name, duration, count, seed)
+    elif run is not None and own_t is not None and "current" in run:
+        if name not in run:
+            raise ModelError("this run has no net current: simulate it with net=True (--net)")
+        estimates = {own_t: time_averages(run, name)}
+
+    title = [captions.caption(model, without=["t"])]
+    is_unknown = np.asarray(np.isnan(exact).all(axis=0))
+    if is_unknown[shown].any():
+        title.append("on a ring this large, only the strongest species has an exact curve")
+    if not net and model.length > _LONG_RING:
+        title.append(_LEAP)
+    title += dict.fromkeys(caveat for point in estimates.values() for caveat in point.caveats)
+    if not (shown := [h for h in shown if estimates or not is_unknown[h]]):
+        raise ModelError("there is no current to draw: ask for the net current, or simulate")
+    chart = Chart(ax, "\n".join(title))
+    [looks] = chart.looks(species_colours(model.n, shown))
+    for h, look in zip(shown, looks, strict=True):
+        chart.curve(values, exact[:, h], look)
+        means = [float(point.means.sel(species=h)) for point in estimates.values()]
+        errors = [float(point.errors.sel(species=h)) for point in estimates.values()]
+        chart.points(list(estimates), means, errors, look)
+    return _finish(chart, name)
 
 
-def _known(families: list[_Family], species: Any) -> list[int]:
-    return [h for h in species if any(family.knows(h) for family in families)]
+def _of_sweep(ax: Axes | None, sweep: xr.Dataset, name: str, species: Numbers | None) -> Axes:
+    if "t" not in sweep.dims:
+        raise ModelError(
+            "this sweep does not vary t: put t under [grid], or draw another axis with the picture "
+            "`sweep`"
+        )
+    quantity = sweeps.read_quantity(sweep, name, "t")
+    return _finish(sweeps.draw_quantity(ax, sweep, quantity, "t", species), name)
 
 
-def _read_t(t: Any, largest: float) -> Any:
+def _read_t(t: Numbers | None, largest: float, net: bool) -> Floats:
+    """Return the values of t. Between those of a net current is 1, where its curve breaks."""
     if t is None:
-        return np.union1d(np.linspace(0, largest, 41), 1 + np.multiply.outer((-1, 1), _NEAR_ONE))
-    given = read_list(t, "t")
-    require_legible(len(given), _MOST_VALUES, "values of t", "Give fewer.")
-    values = np.unique([read_float(value, "a value of t") for value in given])
-    if len(values) < 2 or values[0] < 0:
-        raise ModelError(f"t = {excerpt(t)} must hold two or more values, none of them negative")
-    return values
+        near = _NEAR_THE_POLE if net else _NEAR_ONE
+        even = np.linspace(0, largest, 41)
+        if net:
+            even = even[abs(even - 1) > 1.1 * near[0]]
+        values = np.union1d(even, np.append(1 - near, 1 + near))
+    else:
+        values = arguments.read_values(t, "t")
+        if len(values) < 2 or values[0] < 0:
+            raise ModelError(
+                f"t = {excerpt(t)} must hold two or more values, none of them negative"
+            )
+    return np.union1d(values, [1]) if net and values[0] < 1 < values[-1] else values
 
 
-def _at(model: PushTASEP, t: float) -> PushTASEP:
-    """Return the model at another t, in floats."""
-    parameters = parameters_of(model)
-    x = parameters.given_x
-    if x is None or any(getattr(value, "symbols", None) for value in x):
-        raise ModelError("the current against t needs numbers for x")
-    floats = x if model.kind == "float" else tuple(read_float(value, "x") for value in x)
-    return from_parameters(replace(parameters, t=float(t), given_x=floats))
-
-
-def _exact(model: PushTASEP, values: Any, shown: list[int], insist: bool) -> Any:
-    """Sum over the states if that is quick or the user insists; else use the closed form."""
+def _net_currents(model: PushTASEP, values: Floats) -> Floats:
+    """Return the net currents as (t, species), with NaN at t = 1."""
     table = np.full((len(values), model.n + 1), np.nan)
-    top, limit = sources.present(model)[-1], get_limits()["seconds"]
-    seconds = (limit if insist else min(limit, _SECONDS_FOR_ALL_SPECIES)) / len(values)
-    summing, floats = shown != [top], _at(model, 1)
+    floats = sources.at_t(model, 1)
     with progress.task("Currents", len(values)) as advance:
         for row, t in zip(table, values, strict=True):
-            point = _at(floats, t)
-            try:
-                with set_limits(seconds=seconds):
-                    row[:] = point.current() if summing else np.nan
-            except TooLargeError:
-                if insist:
-                    raise
-                summing = False
-            if not summing:
+            if t != 1:
+                row[:] = sources.at_t(floats, t).net_current()
+            advance(1)
+    return table
+
+
+def _clockwise_currents(model: PushTASEP, values: Floats, shown: list[int], insist: bool) -> Floats:
+    """Return (t, species): all species if that is quick or the user insists, else the strongest."""
+    table = np.full((len(values), model.n + 1), np.nan)
+    top = selections.present(model)[-1]
+    limit = get_limits()["seconds"]
+    seconds = (limit if insist else min(limit, _SECONDS_FOR_ALL_SPECIES)) / len(values)
+    all_species = shown != [top]
+    floats = sources.at_t(model, 1)
+    with progress.task("Currents", len(values)) as advance:
+        for row, t in zip(table, values, strict=True):
+            point = sources.at_t(floats, t)
+            if all_species:
+                try:
+                    with set_limits(seconds=seconds):
+                        row[:] = point.current()
+                except TooLargeError:
+                    if insist:
+                        raise
+                    all_species = False
+            if not all_species:
                 row[top] = point.strongest_current()
             advance(1)
     return table
 
 
-def _simulate(family: _Family, model: PushTASEP, time: float, replicas: int, seed: int) -> None:
-    values = family.t
+def _simulate(
+    model: PushTASEP, values: Floats, name: str, time: float, replicas: int, seed: int
+) -> dict[float, Averages]:
+    """Simulate at some of the values of t, each under a seed of its own."""
+    net = name == "net_current"
     if len(values) > _MOST_SIMULATIONS:
         even = np.linspace(values[0], values[-1], _MOST_SIMULATIONS)
         values = np.unique(values[np.abs(values - even[:, None]).argmin(axis=1)])
     seeds = np.random.SeedSequence(seed).generate_state(len(values), np.uint64) >> np.uint64(1)
-    runs = [
-        _at(model, t).simulate(time, None, [], replicas, int(own), density=False, errors=True)
-        for t, own in zip(values, seeds, strict=True)
-    ]
-    _add_runs(family, values, runs)
+    estimates = {}
+    for t, own_seed in zip(values.tolist(), seeds.tolist(), strict=True):
+        if t != 1 or not net:
+            point = sources.at_t(model, t)
+            run = point.simulate(
+                time, None, [], replicas, own_seed, density=False, errors=True, net=net
+            )
+            estimates[t] = time_averages(run, name)
+    return estimates
 
 
-def _add_runs(family: _Family, values: Any, runs: list[xr.Dataset]) -> None:
-    chosen = [run.drop_vars(["density", "state"], errors="ignore") for run in runs]
-    means, errors, caveats = zip(*(curves.estimates(run, "current") for run in chosen), strict=True)
-    family.simulated_t, family.caveat = values, max(caveats, key=len)
-    n = family.exact.shape[1] - 1
-    family.means = np.array([curves.by_species(mean, n) for mean in means])
-    family.errors = np.array([curves.by_species(error, n) for error in errors])
-
-
-def _from_sweep(sweep: xr.Dataset) -> list[_Family]:
-    if "t" not in sweep.dims:
-        raise ModelError("this sweep does not vary t: put t under [grid]")
-    try:
-        t = np.array([float(Fraction(label)) for label in sweep["t"].values.tolist()])
-    except ValueError:
-        raise ModelError("this sweep has a symbolic t: choose the others with .sel") from None
-    others = {name: sweep[name].values.tolist() for name in AXES if name in sweep.dims}
-    del others["t"]
-    advice = "Choose among them with .sel (--at NAME=VALUE)."
-    require_legible(int(np.prod([*map(len, others.values())])), len(_STYLES), "models", advice)
-    n, families = sources.strongest(sweep), []
-    for labels in product(*others.values()):
-        place = dict(zip(others, labels, strict=True))
-        line = sweep.sel(place).isel(t=np.argsort(t))
-        family = _Family(np.sort(t), np.full((len(t), n + 1), np.nan))
-        family.facts = {name: str(label) for name, label in place.items()}
-        if "current" in line:
-            family.exact = curves.by_species(line["current"], n)
-        if "strongest_current" in line:
-            column = family.exact[:, sources.present(line)[-1]]
-            column[:] = np.fmax(column, line["strongest_current"].values)
-        if "simulated_current" in line:
-            means, errors, family.caveat = curves.over_replicas(line, "simulated_current")
-            family.simulated_t = family.t
-            family.means, family.errors = curves.by_species(means, n), curves.by_species(errors, n)
-        families.append(family)
-    return families
-
-
-def _draw(ax: Axes, families: list[_Family], n: int, shown: list[int]) -> Axes:
-    from matplotlib.lines import Line2D
-
-    colours, styles, exact, means, errors = strokes(n), [], [], [], []
-    for family, (dashes, marker) in zip(families, _STYLES, strict=False):
-        for h in shown:
-            if np.isfinite(curve := family.exact[:, h]).any():
-                ax.plot(family.t, curve, color=colours[h], linestyle=dashes, linewidth=1.3)
-                exact.extend(curve)
-            if family.means is not None:
-                points = family.means[:, h], family.errors[:, h]
-                curves.draw_points(ax, family.simulated_t, *points, colours[h], marker)
-                means.extend(points[0])
-                errors.extend(points[1])
-        if family.facts:
-            label = canvas.literal(captions.named(family.facts))
-            look: dict[str, Any] = {"marker": marker if means else "", "mfc": PAPER, "ms": 3.5}
-            styles.append(Line2D([], [], color=INK, linestyle=dashes, label=label, **look))
-    positive = [value for value in (*exact, *means) if value > 1e-12]
-    if positive and max(positive) > 50 * (low := float(np.quantile(positive, 0.2))):
+def _finish(chart: Chart, name: str) -> Axes:
+    ax = chart.finish("$t$", sweeps.label(name))
+    drawn = [line.get_ydata() for line in ax.lines if line.get_marker() != "_"]  # no error bars
+    sizes = np.abs(np.concatenate([[], *drawn]).astype(float))
+    sizes = sizes[sizes > 1e-12]
+    if len(sizes) and sizes.max() > _WIDE_RANGE * (low := float(np.quantile(sizes, 0.2))):
         ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(low)), linscale=0.5)
-    ax.set(xlabel="$t$", ylabel="current across a bond")
-    curves.add_key(ax, n, shown, bool(exact), errors or None, styles)
+    if name == "net_current":
+        ax.axhline(0, color=FAINT, linewidth=0.5, zorder=1)
     return ax

@@ -2,30 +2,60 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from pushtasep.algebra.kinds import Number
+from pushtasep.arrays import Booleans, Floats, Integers, SpeciesArray
 from pushtasep.errors import ModelError
+from pushtasep.lattice.starts import Boundary, StartLike
 from pushtasep.model import PushTASEP
-from pushtasep.views import sources
-from pushtasep.views.drawing import canvas
-from pushtasep.views.drawing.palette import INK, PAPER, channels, fills, strokes
-from pushtasep.views.recordings import Recording
+from pushtasep.views import arguments, recordings, selections, sources
+from pushtasep.views.drawing import canvas, captions
+from pushtasep.views.drawing.palette import FAINT, INK, PAPER, channels, fills, shade, strokes
 
 if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
 
-_COLUMNS, _ROWS, _FEW_FRAMES = 600, 500, 50
+_COLUMNS = 600
+_ROWS = 500
+_FEW_FRAMES = 50
 _MOST_STRIPES = 300  # up to this many slots, each has a column of its own
-_MOST_TRACERS = 12  # the particles of rare species that are marked, for an average would hide them
+_MOST_WALLS = 60  # up to this many sites, a line parts each from the next
+_MOST_TRACERS = 12  # the particles of rare species that are marked by dots
+_TINTS = np.linspace(0.2, 1, 5)  # the shares of filled slots that the legend shows
+
+
+class _Columns(NamedTuple):
+    """The sites that are shown, and the `width` in slots of the columns that they are cut into."""
+
+    sites: range
+    capacity: int
+    width: int
+
+    @property
+    def number(self) -> int:
+        return -(-len(self.sites) * self.capacity // self.width)
+
+    def shares(self, ring: SpeciesArray, n: int) -> Floats:
+        """Return the share of each column's slots that each species holds."""
+        cells = np.arange(ring.size) // self.width * (n + 1) + ring.ravel()
+        counts = np.bincount(cells, minlength=self.number * (n + 1)).reshape(-1, n + 1)
+        shares: Floats = counts / counts.sum(axis=1, keepdims=True)
+        return shares
 
 
 def spacetime(
-    source: Any,
-    time: Any = None,
+    source: sources.Source,
+    time: Number | None = None,
     *,
-    initial: Any = None,
+    initial: StartLike = None,
+    boundary: Boundary | None = None,
     seed: int | None = None,
     replica: int | None = None,
     sites: range | None = None,
@@ -34,15 +64,19 @@ def spacetime(
 ) -> Axes:
     """Draw the ring from left to right, and time upwards.
 
-    Each of up to 500 rows is the recorded state nearest to its time; no other is read. On a
-    long ring each of up to 600 columns has the mean colour of a stretch of sites, and the
-    particles of the rarest species, up to 12 in all, are marked by dots.
+    Each of up to 500 rows is the recorded state nearest to its time; no other is read. Up to 300
+    slots, each has a column. Beyond that, each of up to 600 columns is a stretch of sites. It has
+    the colour of the species that is most in excess of its mean density there, and is paler the
+    more holes it has. The particles of the rarest species, up to 12 in all, are marked by dots.
 
     Parameters
     ----------
     source
-        A model to simulate, or a run or its file.
-    time, initial, seed
+        A model to simulate; or a run, one point of a sweep, or their file.
+    time
+        For a model: how long to simulate it. Default: until waves have crossed about half of the
+        sites shown, within at least 10 events a site and at most 1e8 in all.
+    initial, boundary, seed
         For a model, as in `PushTASEP.simulate`.
     replica
         For a run, counted from 0. Default: the first.
@@ -53,85 +87,172 @@ def spacetime(
     ax
         The axes to draw on. Default: those of a new figure.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    ModelError
+        If a run has states at fewer than two times, or its sites are not consecutive.
+
+    See Also
+    --------
+    animation : The same states, moving on the ring.
+    profile : The density at some times, over replicas.
+
     Examples
     --------
-    >>> from pushtasep import PushTASEP
-    >>> ax = spacetime(PushTASEP((600, 200, 200), t=0.3), 100, initial="packed", seed=1)
+    >>> from pushtasep import PushTASEP, plot
+    >>> ax = plot.spacetime(PushTASEP((600, 200, 200), t=0.3), initial="packed", seed=1)
     >>> ax.get_xlabel(), ax.get_ylabel()
     ('site', 'time')
     """
     canvas.require_matplotlib(ax)
-    if isinstance(source, PushTASEP):  # before the simulation
-        sources.read_sites(sites, source.length)
-        _read_species(species, source.n)
-    recording = Recording.read(source, time, initial, seed, replica, _ROWS)
-    n, l = recording.n, recording.states.sizes["slot"]
-    window, h = sources.read_sites(sites, recording.states.sizes["site"]), _read_species(species, n)
-    numbers = recording.states["site"].values[window] + 1
-    if (np.diff(numbers) != 1).any():
-        raise ModelError("a space-time diagram needs consecutive sites: choose them with `sites`")
-    moments, nearest = recording.evenly(_ROWS)
-    distinct, order = np.unique(nearest, return_inverse=True)
-    slots = len(numbers) * l
-    width = 1 if slots <= _MOST_STRIPES and h is None else l * -(-len(numbers) // _COLUMNS)
-    starts = np.arange(0, slots, width)
-    widths = np.diff(starts, append=slots)
-    counts = np.bincount(next(recording.frames(distinct[:1], slice(None))).ravel(), minlength=n + 1)
-    is_traced = _rare(counts) & (h is None and width > l)
-    values = channels(fills(n)).T / 255 if h is None else l * (np.arange(n + 1) == h)[None]
-    rows, tracers = [], []
-    for frame, ring in zip(distinct, recording.frames(distinct, window), strict=True):
-        flat = ring.ravel()
-        rows.append([np.add.reduceat(part[flat], starts) / widths for part in values])
-        if is_traced.any():
-            tracers += [(frame, slot // l, flat[slot]) for slot in np.flatnonzero(is_traced[flat])]
-
-    note = f"\nmeans over {width // l:,} sites" * (width > l)
-    if len(distinct) < _FEW_FRAMES:
-        note += f"\neach row is the nearest of {recording.states.sizes['time']:,} recorded times"
-    ax = canvas.axes(ax, recording.caption + note, (7.5, 5.0))
-    left, half = numbers[0] - 0.5, (moments[1] - moments[0]) / 2
-    extent = (left, left + len(starts) * width / l, moments[0] - half, moments[-1] + half)
-    pixels = np.array(rows).transpose(0, 2, 1)[order]
-    layout: dict[str, Any] = {"extent": extent, "origin": "lower", "aspect": "auto"}
-    # Smoothing would smear a few wide columns, and without it narrow ones would beat with pixels.
-    layout["interpolation"] = "nearest" if len(starts) <= _MOST_STRIPES else "antialiased"
-    if h is None:
-        ax.imshow(pixels.clip(0, 1), **layout)
-        canvas.species_key(ax, n, np.flatnonzero(counts).tolist())
+    found = sources.read_source(source)
+    if isinstance(found, PushTASEP):
+        arguments.refuse_unused("a model has no recorded replicas", replica=replica)
+        _read_species(None, found.n, species)  # before the simulation
+        stretch = arguments.read_sites(sites, found.length)
+        duration = recordings.crossing_time(found, len(stretch)) if time is None else time
+        run = recordings.simulate(found, duration, initial, boundary, seed, _ROWS)
     else:
-        from matplotlib.colors import LinearSegmentedColormap
-
-        # Means vary little, so they get the whole scale, and a darker end to it.
-        is_mean, colour = width > l and np.ptp(pixels) > 0, channels(strokes(n))[h] / 255
-        stops = (
-            [(1, 1, 1), colour, 0.3 * colour] if is_mean and colour.any() else [(1, 1, 1), colour]
+        arguments.refuse_unused(
+            "the run is recorded", time=time, initial=initial, boundary=boundary, seed=seed
         )
-        low, high = (pixels.min(), pixels.max()) if is_mean else (0, l)
-        shades = LinearSegmentedColormap.from_list("", np.array(stops))
-        image = ax.imshow(pixels[..., 0], shades, vmin=low, vmax=high, **layout)
-        canvas.colour_bar(ax, image, f"particles of species {h} at a site")
-    if width == 1 < l and len(numbers) <= 60:
-        ax.vlines(numbers[1:] - 0.5, *extent[2:], colors=INK, linewidths=0.6)
-    if tracers:
-        frames, places, kinds = np.array(tracers).T
-        times, colours = recording.states["time"].values, channels(strokes(n)) / 255
-        ax.scatter(numbers[places], times[frames], 9, PAPER, linewidths=0)
-        ax.scatter(numbers[places], times[frames], 3, colours[kinds], linewidths=0)
-    canvas.label_sites(ax, numbers[0], numbers[-1])
+        run = sources.read_run(found)
+    recording = recordings.Recording.of(run, replica)
+    model = recording.model
+    h = _read_species(run, model.n, species)
+    columns = _cut_into_columns(run, model, sites, by_slot=h is None)
+    moments, nearest = recording.evenly(_ROWS)
+    frames, order = np.unique(nearest, return_inverse=True)
+    rings = recording.frames(frames, columns.sites)
+
+    title = captions.caption(run)
+    if columns.width > model.capacity:
+        title += f"\n{columns.width // model.capacity:,} sites to a column"
+    if len(frames) < _FEW_FRAMES:
+        title += f"\neach row is the nearest of {recording.states.sizes['time']:,} recorded times"
+    ax = canvas.axes(ax, title, (7.5, 5.0))
+    if h is not None:
+        counts = [model.capacity * columns.shares(ring, model.n)[:, h] for ring in rings]
+        image = _show(ax, np.array(counts)[order], columns, moments)
+        _scale_counts(ax, image, columns, strokes(model.n)[h], h)
+    elif columns.width == 1:
+        slots = np.array([ring.ravel() for ring in rings])
+        _show(ax, channels(fills(model.n))[slots[order]] / 255, columns, moments)
+        canvas.species_key(ax, model.n, np.unique(slots).tolist())
+    else:
+        times = recording.states["time"].values[frames]
+        rows = _tinted_rows(ax, zip(times, rings, strict=True), columns, model)
+        _show(ax, rows[order], columns, moments)
+    canvas.label_sites(ax, columns.sites.start + 1, columns.sites.stop)
     ax.set(ylabel="time", ylim=(moments[0], moments[-1]))
     return ax
 
 
-def _read_species(species: Any, n: int) -> int | None:
-    if species is None:
+def _read_species(run: xr.Dataset | None, n: int, species: int | None) -> int | None:
+    """Return the one species that was asked for or selected, or None for all."""
+    is_selected = run is not None and "species" in run.coords and run["species"].size <= n
+    if species is None and not is_selected:
         return None
-    if len(chosen := sources.read_curves(species, n, [])) > 1:
+    if len(chosen := selections.shown_species(run, n, species, [])) > 1:
         raise ModelError("a space-time diagram shows all species or one: give one, or none")
     return chosen[0]
 
 
-def _rare(counts: Any) -> Any:
+def _cut_into_columns(
+    run: xr.Dataset, model: PushTASEP, sites: range | None, by_slot: bool
+) -> _Columns:
+    if (np.diff(run["site"].values) != 1).any():
+        raise ModelError("a space-time diagram needs consecutive sites: choose them with `sites`")
+    shown = selections.shown_sites(run, model.length, sites)
+    if by_slot and len(shown) * model.capacity <= _MOST_STRIPES:
+        width = 1
+    else:
+        width = model.capacity * -(-len(shown) // _COLUMNS)
+    return _Columns(range(shown[0], shown[-1] + 1), model.capacity, width)
+
+
+def _show(ax: Axes, pixels: Floats, columns: _Columns, moments: Floats) -> AxesImage:
+    """Show rows of colours or of numbers, one for each of the evenly spaced `moments`."""
+    left = columns.sites.start + 0.5
+    right = left + columns.number * columns.width / columns.capacity
+    half = (moments[1] - moments[0]) / 2
+    extent = (left, right, moments[0] - half, moments[-1] + half)
+    if columns.width == 1 < columns.capacity and len(columns.sites) <= _MOST_WALLS:
+        ax.vlines(np.add(columns.sites[1:], 0.5), *extent[2:], colors=INK, linewidths=0.6)
+    # Smoothing would blend colours into ones that the legend does not have.
+    return ax.imshow(pixels, extent=extent, origin="lower", aspect="auto", interpolation="nearest")
+
+
+def _scale_counts(ax: Axes, image: AxesImage, columns: _Columns, colour: str, h: int) -> None:
+    """Colour the counts of one species, and add the colour bar."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    stops = [PAPER, colour]
+    if columns.width > columns.capacity:  # means vary little: they get the whole, darker scale
+        stops.append(shade(colour, 1.7))
+        image.set_interpolation("antialiased")
+    if columns.width == columns.capacity or image.norm.vmin == image.norm.vmax:
+        image.set_clim(0, columns.capacity)
+    image.set_cmap(LinearSegmentedColormap.from_list("", stops))
+    canvas.colour_bar(ax, image, f"particles of species {h} at a site")
+
+
+def _tinted_rows(
+    ax: Axes, frames: Iterable[tuple[float, SpeciesArray]], columns: _Columns, model: PushTASEP
+) -> Floats:
+    """Return the colours of the stretches; mark the rare particles, and add the legend."""
+    colours = channels(fills(model.n)) / 255
+    means = np.array(model.m) / model.states.slots
+    spreads = np.sqrt(means * (1 - means)).clip(min=1e-12)
+    is_traced = _rare(np.array(model.m)) & (columns.width > columns.capacity)
+    is_drawn = np.zeros(model.n + 1, bool)
+    rows = []
+    tracers = []
+    for time, ring in frames:
+        shares = columns.shares(ring, model.n)
+        excess = np.where(shares > 0, (shares - means) / spreads, -np.inf)
+        excess[:, 0] = np.finfo(float).min  # so holes give the colour only where they are alone
+        leaders = excess.argmax(axis=1)
+        is_drawn[leaders] = True
+        rows.append(colours[0] + (1 - shares[:, :1]) * (colours[leaders] - colours[0]))
+        if is_traced.any():
+            sites, slots = np.nonzero(is_traced[ring])
+            times = np.full(len(sites), time)
+            tracers.append((sites + columns.sites.start + 1, times, ring[sites, slots]))
+    if tracers:
+        places, times, kinds = map(np.concatenate, zip(*tracers, strict=True))
+        is_drawn[kinds] = True
+        ax.scatter(places, times, 9, PAPER, linewidths=0)
+        ax.scatter(places, times, 3, channels(strokes(model.n))[kinds] / 255, linewidths=0)
+    _add_tints(ax, model.n, np.flatnonzero(is_drawn).tolist())
+    return np.array(rows).clip(0, 1)
+
+
+def _add_tints(ax: Axes, n: int, species: list[int]) -> None:
+    from matplotlib.colors import to_hex
+
+    title = "most in excess;\npaler with\nmore holes"
+    if len(species) > canvas.MOST_IN_A_LEGEND:
+        canvas.species_key(ax, n, species, title)
+        return
+    colours = channels(fills(n)) / 255
+
+    def handle(h: int) -> tuple[Artist, ...]:
+        if not h:
+            return (canvas.swatch(fills(n)[0], FAINT),)
+        tints = colours[0] + _TINTS[:, None] * (colours[h] - colours[0])
+        return tuple(canvas.swatch(to_hex(tint)) for tint in tints)
+
+    entries = [(handle(h), canvas.species_name(h)) for h in reversed(species)]
+    canvas.legend(ax, entries, title)
+
+
+def _rare(counts: Integers) -> Booleans:
     """Say which species are the rarest, taking all or none of those that are equally rare."""
     ranked = np.sort(counts)
-    return counts < ranked[np.cumsum(ranked) > _MOST_TRACERS].min(initial=counts.max())
+    is_rare: Booleans = counts < ranked[np.cumsum(ranked) > _MOST_TRACERS].min(initial=counts.max())
+    return is_rare

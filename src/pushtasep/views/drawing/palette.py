@@ -5,7 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-INK, FAINT, SHADE, PAPER = "#222222", "#8c8c8c", "#d9d9d9", "#ffffff"
+INK = "#222222"
+FAINT = "#8c8c8c"
+SHADE = "#d9d9d9"
+WASH = "#ebebeb"
+PAPER = "#ffffff"
 
 _HOLE = "#f4f4f4"
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
@@ -18,7 +22,8 @@ def fills(n: int) -> list[str]:
     """Return the colours of the species 0..n; the holes are nearly white."""
     if n <= len(_DISTINCT):
         return [_HOLE, *_DISTINCT[:n]]
-    places, stops = np.linspace(0, 1, n), np.linspace(0, 1, len(_SCALE))
+    places = np.linspace(0, 1, n)
+    stops = np.linspace(0, 1, len(_SCALE))
     scale = np.array([np.interp(places, stops, part) for part in channels(list(_SCALE)).T]).T
     return [_HOLE, *(f"#{bytes(rgb).hex()}" for rgb in scale.round().astype(np.uint8))]
 
@@ -26,6 +31,12 @@ def fills(n: int) -> list[str]:
 def strokes(n: int) -> list[str]:
     """Return `fills` for lines and markers, where the holes must be grey to be seen."""
     return [FAINT, *fills(n)[1:]]
+
+
+def shade(colour: str, depth: float) -> str:
+    """Return white at the depth 0, `colour` at 1 and black at 2, and blends in between."""
+    stops = channels([PAPER, colour, "#000000"]).T
+    return "#" + bytes(round(np.interp(depth, (0, 1, 2), part)) for part in stops).hex()
 
 
 def channels(colours: list[str]) -> NDArray[np.uint8]:

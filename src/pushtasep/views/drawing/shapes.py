@@ -57,6 +57,13 @@ class Diagram:
     discs: list[Disc] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 
+    def add_box(self, centre: Point, width: float, height: float, colour: str) -> None:
+        """Add a filled rectangle."""
+        x, y = centre
+        signs = ((-1, -1), (1, -1), (1, 1), (-1, 1))
+        corners = [(x + right * width / 2, y + up * height / 2) for right, up in signs]
+        self.areas.append(Area(corners, colour))
+
     def add_particle(self, centre: Point, h: int, colour: str, radius: float = 0.44) -> None:
         """Add a disc that bears the number of its species."""
         size = radius * min(1.25, 2.3 / len(str(h)))
