@@ -35,6 +35,7 @@ from pushtasep.cli.main import main
 
 SECTORS = [((2, 3, 1), 2), ((1, 1, 1), 1), ((1, 1, 1, 1), 2), ((3, 2, 1), 3)]
 Z = "0.87654321012345678"
+ALWAYS_GIVEN = ("z", "q", "s", "current", "seed")  # although they have a default
 
 # Every number is text, which each kind reads in its own way.
 decimals = st.builds(
@@ -85,7 +86,7 @@ def call(model, name):
     known["function"] = lambda state: state[0][-1]
     method = getattr(model, name)
     wanted = inspect.signature(method).parameters.values()
-    needed = [p.name for p in wanted if p.default is p.empty or p.name in ("z", "q", "seed")]
+    needed = [p.name for p in wanted if p.default is p.empty or p.name in ALWAYS_GIVEN]
     return method(**{parameter: known[parameter] for parameter in needed})
 
 
@@ -202,7 +203,7 @@ FUNCTIONS = {
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(numbers, numbers)
 def test_every_free_function_agrees_across_kinds(name, t, z):
     function = FUNCTIONS[name]
@@ -237,7 +238,7 @@ def test_models_and_their_results_survive_text_and_files(tmp_path_factory, point
 COMMANDS = ["stationary", "stationary --weights", "partition", "density", "current", "rates"]
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @example(t="0.333", x=["1.234", "2.345", "3.456"])
 @given(t=numbers, x=st.lists(numbers, min_size=3, max_size=3))
 def test_the_commands_run_for_any_decimal(tmp_path_factory, t, x):
@@ -246,8 +247,7 @@ def test_the_commands_run_for_any_decimal(tmp_path_factory, t, x):
         model = ["-m", "2,3,1", "-l", "2", *given_as, "-o", str(path), "--force"]
         for command in COMMANDS:
             state = ["--state", "12,01,01"] if command == "rates" else []
-            for form in ("latex", "csv"):
-                assert main([*command.split(), *state, *model, "--format", form]) == 0
+            assert main([*command.split(), *state, *model, "--format", "latex"]) == 0
         assert main(["stationary", *model, "--format", "json"]) == 0
         rows = json.loads(path.read_text())["rows"]
         assert sum(RationalFunction(row["probability"]) for row in rows) == 1

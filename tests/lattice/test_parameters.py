@@ -155,7 +155,7 @@ def test_float_x_is_one_shared_read_only_array():
     given = np.array([1.0, 2.5, 4.0])
     parameters = Parameters.read(Sector((2, 1)), 0.5, given)
     given[0] = 9
-    first, second = (parameters.given_floats("a test")[1] for _ in range(2))
+    first, second = (parameters.floats("a test")[1] for _ in range(2))
     assert np.shares_memory(first, second)
     assert not first.flags.writeable
     assert parameters.x == (1.0, 2.5, 4.0)

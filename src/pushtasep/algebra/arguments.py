@@ -9,7 +9,6 @@ from flint import nmod
 from pushtasep.algebra.kinds import Scalar, lift
 from pushtasep.algebra.numbers import read_number
 from pushtasep.algebra.rational_function import symbol
-from pushtasep.algebra.removable_poles import evaluate_exactly as evaluate_exactly
 
 SYMBOLS = "[a-z][0-9]*"  # that text may use
 

@@ -63,6 +63,3 @@ class Cleared(Ratio):
 
 def _lcm(a: Polynomial, b: Polynomial) -> Polynomial:
     return a if b.is_one() else a * (b / a.gcd(b))
-
-
-Ring = Cleared

@@ -25,8 +25,6 @@ from pushtasep.algebra.kinds import (
     wide_floats,
 )
 from pushtasep.algebra.normal_order import LOWER, ONE, RAISE, K, Monomial, normal_ordered
-from pushtasep.algebra.normal_order import Factor as Factor
-from pushtasep.algebra.normal_order import diagonal_form as diagonal_form
 from pushtasep.algebra.numbers import read_integer, read_number
 from pushtasep.algebra.oscillator_notation import printing_order, write_operator
 from pushtasep.algebra.t_analogues import power

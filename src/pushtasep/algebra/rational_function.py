@@ -637,6 +637,3 @@ def _from_terms(names: Sequence[str], top: _Terms, bottom: _Terms) -> RationalFu
         return constant(fraction(top.get((), 0), bottom[()]))
     context = context_of(names)
     return coprime(context.from_dict(top), context.from_dict(bottom))
-
-
-as_fraction = constant_value

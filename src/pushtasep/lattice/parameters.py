@@ -140,8 +140,6 @@ class Parameters:
         t, x, _ = self.working()
         return Cleared(t, x)
 
-    ring = cleared
-
     def require_numbers(self, what: str) -> None:
         """Refuse `what` if the model is symbolic."""
         if self.kind is Kind.SYMBOLIC or self.given_x is None:
@@ -164,7 +162,7 @@ class Parameters:
             require_memory(8 * self.sector.length, "the list of x")
             x = x.repeat(self.sector.length)
             x.flags.writeable = False  # as for unequal x: Numba would compile for each apart
-        return t, x.copy()
+        return t, x
 
     def to_floats(self, what: str) -> Parameters:
         """Return the same model in floats, for `what`, which cannot be symbolic."""

@@ -16,7 +16,6 @@ from pushtasep.algebra.removable_poles import evaluate_exactly
 from pushtasep.algebra.t_analogues import power
 from pushtasep.errors import ModelError
 from pushtasep.integrable.cost import require_traceable
-from pushtasep.integrable.cost import trace_seconds as trace_seconds
 from pushtasep.integrable.matrix_product.corner import fused_word, oscillator_places
 from pushtasep.integrable.matrix_product.corner_products import CornerProducts
 from pushtasep.integrable.spectral import read_extra
