@@ -74,6 +74,20 @@ class Arc:
         # The coefficients of a logarithm fall off as exp(-d j)/j, and the error is that at `size`.
         return float(highest**2 * max(self.size, 1 / spectrum.max()))
 
+    def lopsidedness(self, values: Complexes) -> float:
+        """Estimate how far outside the circle lies the middle between a function's singularities."""
+        spectrum = np.abs(fft(values))
+        spectrum /= spectrum.max()
+        # Each side's envelope, from its lowest frequency to its highest.
+        rising = np.maximum.accumulate(spectrum[self.half :: -1])[::-1]
+        falling = np.maximum.accumulate(spectrum[self.half :])[::-1]
+        floor = max(1e-7, 10 * rising[-2], 10 * falling[-2])
+        if floor > 0.01:
+            return 0.0
+        step = self.size / len(values)
+        outer, inner = (step * (1 + np.sum(side > floor)) for side in (rising[1:], falling))
+        return float(-math.log(floor) * (1 / outer - 1 / inner) / 4)
+
     @cached_property
     def _smoothing(self) -> Complexes:
         """The transform of the kernel of `smoothed`, padded so that the arc does not wrap."""

@@ -28,8 +28,8 @@ from pushtasep.errors import ConvergenceError, ModelError, excerpt
 from pushtasep.integrable.transfer.matrices import transfer_action
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import require_listable
-from pushtasep.long_rings.count_law import ball, working_bits
 from pushtasep.long_rings.levels import one_species, read_level
+from pushtasep.relaxation.balls import ball, precision
 from pushtasep.relaxation.spectrum import eigenvalues
 
 _WHAT = "the Bethe roots"
@@ -161,7 +161,7 @@ class _Baxter:
         """Return the state whose T has about these values, or None if the roots do not settle."""
         sector = self.parameters.sector
         bits = 200 + sector.slots * (8 + math.ceil(3 * abs(math.log2(self.t))))
-        with working_bits(bits):
+        with precision(bits):
             t = ball(self.t)
             f = acb_poly([1])
             for x in self.parameters.x:

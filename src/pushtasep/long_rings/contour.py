@@ -42,6 +42,7 @@ _NEWTON_STEPS = 25
 _NEWTON_TOLERANCE = 1e-7  # the step after one this small would be below 1e-13
 _NUDGE = 1e-7  # of the difference quotients
 _ALIASING = 1e-13
+_ROUGH_ALIASING = 1e-7
 _ARCS_TRIED = 8
 
 
@@ -113,6 +114,12 @@ class _Equations(NamedTuple):
     by_w: Complexes  # the derivatives of the defects by the values of W
 
 
+class _Edge(NamedTuple):
+    height: float  # the real part of g there
+    phase: float  # its imaginary part
+    by_g: Complexes  # the derivatives of the phase by the values of g
+
+
 def faint_solution(ansatz: Ansatz, twist: float, chain: Chain | None, span: complex) -> Solution:
     """Return a start for `solved`, from roots that solve the equations if W is neglected."""
     unknowns = np.zeros(STRETCHES, complex)
@@ -130,30 +137,45 @@ def faint_solution(ansatz: Ansatz, twist: float, chain: Chain | None, span: comp
     return replace(start, g=source + unknowns[LOG_B])
 
 
-def solved(start: Solution, twist: float) -> Solution:
-    """Solve the equations at s = `twist` from a start nearby, on an arc that resolves them."""
+def solved(start: Solution, twist: float, *, is_final: bool = True) -> Solution:
+    """Solve the equations at s = `twist` from a start nearby, on an arc that resolves them.
+
+    A solution that is not final only has to be good enough to start the next.
+    """
     solution = replace(start, twist=twist)
     level = start.ansatz.level
-    scale = abs(twist) or level.width  # of the mean of W
-    least_size = 0
-    with np.errstate(all="ignore"):
-        for _ in range(_ARCS_TRIED):
-            solution = _newton(_rearranged(solution, least_size))
-            w = softplus(solution.g)
-            is_fine = solution.arc.aliasing(w) <= _ALIASING * scale
-            ends = max(abs(w[0]), abs(w[-1])) * level.width
-            is_wide = solution.arc.is_whole or ends <= _ALIASING * scale
-            if is_fine and is_wide and _least_size(solution) <= 1.1 * solution.arc.size:
-                return solution
-            least_size = solution.arc.size * (1 if is_fine or not is_wide else 2)
+    allowed = (_ALIASING if is_final else _ROUGH_ALIASING) * (abs(twist) or level.width)
+    least_size, last_aliasing = 0, math.inf
+    if start.ansatz.is_jammed:
+        is_ample = start.arc.aliasing(softplus(start.g)) < 1e-6 * allowed
+        least_size = start.arc.size * (3 if is_ample else 4) // 4
+    for _ in range(_ARCS_TRIED):
+        solution = _newton(
+            _rearranged(solution, least_size), _NEWTON_TOLERANCE if is_final else 1e-3
+        )
+        w = softplus(solution.g)
+        aliasing = solution.arc.aliasing(w)
+        least_size = solution.arc.size
+        if not solution.arc.is_whole and max(abs(w[0]), abs(w[-1])) * level.width > allowed:
+            continue
+        if aliasing <= allowed and _least_size(solution) <= 1.1 * solution.arc.size:
+            return solution
+        if aliasing > allowed:
+            if aliasing > last_aliasing / 5:  # W jumps: a root has slipped across the circle
+                break
+            least_size, last_aliasing = 2 * least_size, aliasing
     raise LostSolutionError("no arc resolves the solution")
 
 
 def _rearranged(old: Solution, least_size: int) -> Solution:
     """Move a solution to the circle and the arc that suit its roots and its height."""
     unknowns = old.unknowns.copy()
+    shift = 0.0
     if not old.ansatz.is_jammed:
         unknowns[RADIUS] = _best_radius(old)
+    elif not _is_steep(old):
+        shift = old.arc.lopsidedness(softplus(old.g))
+        unknowns[RADIUS] += shift
     moved = replace(old, unknowns=unknowns)
     heights, angles = old.g.real, old.arc.angles
     floor = min(heights.max(), 0) - _DEPTH
@@ -165,6 +187,13 @@ def _rearranged(old: Solution, least_size: int) -> Solution:
     steepest = np.abs(np.diff(heights))[edges].max(initial=0) * old.arc.size / (2 * math.pi)
     size = max(least_size, int(_POINTS_TO_A_DISTANCE * steepest / math.pi))
     moved = replace(moved, arc=_arc_for(moved, reach, size))
+    if old.ansatz.is_jammed:  # smoothed W can nearly cancel log F, so g itself is carried over
+        carried = old.g - 1j * shift * np.gradient(old.g, angles)
+        source = _source(moved)
+        beyond = source - np.interp(
+            moved.arc.angles.clip(*angles[[0, -1]]), moved.arc.angles, source
+        )
+        return replace(moved, g=np.interp(moved.arc.angles, angles, carried) + beyond)
     smoothed = np.interp(moved.arc.angles, angles, _source(old) - old.g)
     return replace(moved, g=_source(moved) - smoothed)
 
@@ -228,15 +257,16 @@ def _arc_for(solution: Solution, reach: float, least_size: int) -> Arc:
     return Arc(size, half, solution.ansatz.level.decay)
 
 
-def _newton(solution: Solution) -> Solution:
+def _newton(solution: Solution, tolerance: float) -> Solution:
     ansatz = solution.ansatz
     units = np.ones(len(solution.unknowns))
     units[RADIUS : FIRST + 1] = ansatz.level.width
     units[STRETCHES:] += np.abs(solution.unknowns[STRETCHES:])
+    is_steep = ansatz.is_jammed and _is_steep(solution)
     last_size = math.inf
     for count in range(_NEWTON_STEPS):
         # Any circle near the best one serves, so the last steps leave it where it is.
-        moving = replace(ansatz, moves_circle=ansatz.is_jammed and last_size > 0.02)
+        moving = replace(ansatz, moves_circle=is_steep and last_size > 0.02)
         change, g_change = _newton_step(replace(solution, ansatz=moving), units)
         if not ansatz.turns:
             change.imag = 0
@@ -247,7 +277,11 @@ def _newton(solution: Solution) -> Solution:
         size = max(w_change, np.abs(change / units)[RADIUS:].max())
         if not math.isfinite(size) or (count > 3 and size > 2 * last_size):
             break
-        if not ansatz.is_jammed:  # the equations are nearly linear in B, which can change sign
+        if ansatz.is_jammed and not is_steep and w_change > 1.5:
+            break  # so long a step leads to a W that jumps
+        if ansatz.is_jammed:
+            g_change *= _damping(solution, g_change)
+        else:  # the equations are nearly linear in B, which can change sign
             linear = log1p(change[LOG_B])
             g_change += linear - change[LOG_B]
             change[LOG_B] = linear
@@ -255,7 +289,7 @@ def _newton(solution: Solution) -> Solution:
         turns = 2j * math.pi * np.round(g[g.real.argmax()].imag / (2 * math.pi))
         unknowns[LOG_B] -= turns
         solution = replace(solution, unknowns=unknowns, g=g - turns)
-        if size < _NEWTON_TOLERANCE:
+        if size < tolerance:
             return solution
         last_size = size
     raise LostSolutionError("Newton's method did not converge")
@@ -271,7 +305,7 @@ def _newton_step(solution: Solution, units: Floats) -> tuple[Complexes, Complexe
         raise LostSolutionError("Newton's method left the range of floats")
     by_g = here.by_w * slopes
     if solution.ansatz.moves_circle:
-        by_g[-1] = _edge_phase(solution)[1]
+        by_g[-1] = _edge(solution).by_g
     operator = LinearOperator(
         (len(g), len(g)), lambda v: v + arc.smoothed(slopes * v), dtype=complex
     )
@@ -327,13 +361,26 @@ def _equations(solution: Solution, w: Complexes) -> _Equations:
         defects.append(log_w - log_u + (at_u - at_w) @ w - 2j * math.pi * ansatz.turns)
         rows += [-value * at_u, at_u - at_w]
     if ansatz.moves_circle:
-        defects.append(_edge_phase(solution)[0])
+        defects.append(_edge(solution).phase)
         rows.append(0 * w)
     return _Equations(_source(solution), np.array(defects), np.array(rows))
 
 
-def _edge_phase(solution: Solution) -> tuple[float, Complexes]:
-    """Return the phase of exp(g) at the edge of W, and its derivatives by g.
+def _is_steep(solution: Solution) -> bool:
+    """Say whether exp(g) is large, so that its phase at the edge must be kept small throughout."""
+    return bool(solution.g.real.max() > 1)
+
+
+def _damping(solution: Solution, change: Complexes) -> Floats:
+    """Return the share of each rise in g that makes W grow no more than the linear model says."""
+    coupling = np.exp(np.minimum(solution.g.real, 0) - _edge(solution).height).clip(min=1e-100)
+    rise = change.real.clip(min=1e-100)
+    shares = np.log1p(rise * (1 + 1 / coupling)) / rise
+    return np.where(solution.g.real < 0, np.minimum(shares, 1), 1)
+
+
+def _edge(solution: Solution) -> _Edge:
+    """Find the edge of W in the upper half plane.
 
     The zeros of a start from the edge, where W turns from smooth to exponentially small, and
     they are farthest from the circle if this phase is 0.
@@ -348,7 +395,8 @@ def _edge_phase(solution: Solution) -> tuple[float, Complexes]:
     has_edge = g.real.min() < level < g.real.max()
     tilt = slope.imag / slope.real if has_edge else 0  # a change of height moves the edge
     half = weights * (-1j - tilt) / 2
-    return float(weights @ g.imag), np.append(half[::-1].conj(), half)
+    by_g = np.append(half[::-1].conj(), half)
+    return _Edge(level, float(weights @ g.imag), by_g)
 
 
 def _source(solution: Solution) -> Complexes:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pushtasep.algebra.kinds import Kind, bit_size, symbols_in
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.limits import require_memory, require_seconds
-from pushtasep.stationary.closed_forms.partition import value_size
+from pushtasep.stationary.cost import value_size
 
 FLOATS_ADVICE = "Floats, such as t = 0.5 for 1/2, work on rings of millions of sites."
 

@@ -8,29 +8,12 @@ sigma, and its characteristic function is negligible at all but some hundred poi
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import Decimal
-from fractions import Fraction
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb
 
 from pushtasep.long_rings.slots import Slots
-
-_precision_lock = threading.RLock()
-
-
-@contextmanager
-def working_bits(bits: int) -> Iterator[None]:
-    """Set the precision of balls, which FLINT shares among threads."""
-    with _precision_lock, ctx.workprec(bits):
-        yield
-
-
-def ball(value: Fraction) -> arb:
-    """Return a fraction at the working precision."""
-    return arb(fmpq(value.numerator, value.denominator))
 
 
 def midpoint(value: arb) -> Decimal:
@@ -48,7 +31,7 @@ def tail_length(variance: float, bits: float) -> int:
 class CountLaw:
     """The law of the number of heads, tuned so that k - 1 and k are both likely.
 
-    What is left out is below 2^-`bits`. Use it inside `working_bits`, at a higher precision.
+    What is left out is below 2^-`bits`. Use it inside `precision`, at a higher precision.
     """
 
     def __init__(self, slots: Slots, particles: int, holes: int, bits: int) -> None:

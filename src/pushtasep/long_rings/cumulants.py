@@ -102,8 +102,9 @@ def _exactly(parameters: Parameters, order: int) -> Coefficients:
 
 def _in_balls(parameters: Parameters, order: int) -> Coefficients:
     """Raise the precision until the balls show that the cancellations have left enough bits."""
-    from pushtasep.long_rings.count_law import CountLaw, ball, midpoint, tail_length, working_bits
+    from pushtasep.long_rings.count_law import CountLaw, midpoint, tail_length
     from pushtasep.long_rings.slots import slot_weights
+    from pushtasep.relaxation.balls import ball, precision
 
     sector, slots = parameters.sector, slot_weights(parameters, _WHAT)
     holes, particles = sector.m
@@ -113,7 +114,7 @@ def _in_balls(parameters: Parameters, order: int) -> Coefficients:
     lost = _BITS_LOST_IN_AN_ORDER + int(1 / (1 - mirrored)).bit_length()
     bits = _WANTED_BITS + sector.slots.bit_length() + lost * order
     for _ in range(_ATTEMPTS):
-        with working_bits(bits + 2 * sector.slots.bit_length()):
+        with precision(bits + 2 * sector.slots.bit_length()):
             law = CountLaw(slots, particles, holes, bits)
             # Order n of Q and P falls off as the n-th convolution power of F does.
             reach = tail_length(max(order - 1, 1) * law.variance, bits)

@@ -141,15 +141,16 @@ def _plain_ratios(parameters: Parameters, what: str) -> Ratios:
 
 
 def _long_ratios(parameters: Parameters, what: str) -> Ratios:
-    from pushtasep.long_rings.count_law import CountLaw, midpoint, working_bits
+    from pushtasep.long_rings.count_law import CountLaw, midpoint
     from pushtasep.long_rings.slots import slot_weights
+    from pushtasep.relaxation.balls import precision
 
     sector, slots = parameters.sector, slot_weights(parameters, what)
     # For t > 1 the weights x q^i are the Y over t^(l-1).
     scale = power(min(as_decimal(parameters.t), as_decimal(1)), sector.capacity - 1)
 
     def ratio(weaker: int) -> Scalar:
-        with working_bits(_RATIO_BITS + 2 * sector.slots.bit_length()):
+        with precision(_RATIO_BITS + 2 * sector.slots.bit_length()):
             law = CountLaw(slots, sector.slots - weaker, weaker, _RATIO_BITS)
             return scale * midpoint(law.ratio())
 

@@ -89,11 +89,12 @@ class GeneratingFunction:
             return self._chain(0, s)
 
         def advance(solution: Solution, point: float) -> Solution:
-            known.append(solved(solution, s * math.exp(distance * (point - 1))))
+            twist = s * math.exp(distance * (point - 1))
+            known.append(solved(solution, twist, is_final=point == 1))
             return known[-1]
 
         stride = 1 / max(abs(distance), 1e-9)
-        return follow(start, advance, first_step=stride, least_step=0.01 * stride).root_sum().real
+        return follow(start, advance, first_step=stride, least_step=0.002 * stride).root_sum().real
 
     def _packed(self, s: float) -> float | None:
         """Return the sum for roots just |log t| apart, if the gaps at the ends are negligible."""
@@ -174,7 +175,7 @@ class GeneratingFunction:
 
 def _followed(start: Solution, s: float) -> float:
     def advance(solution: Solution, point: float) -> Solution:
-        return solved(solution, s + (1 - point) * (start.twist - s))
+        return solved(solution, s + (1 - point) * (start.twist - s), is_final=point == 1)
 
     return follow(start, advance, least_step=0.1).root_sum().real
 

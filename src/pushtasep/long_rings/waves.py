@@ -126,7 +126,7 @@ def contour_wave(level: FloatLevel) -> Wave:
     start = faint_solution(ansatz, twist, chain, twist if has_pair else 0)
 
     def advance(solution: Solution, point: float) -> Solution:
-        return solved(solution, (1 - point) * twist)
+        return solved(solution, (1 - point) * twist, is_final=point == 1)
 
     solution = follow(start, advance, first_step=0.25, least_step=0.01)
     root_sum = solution.inner_root_sum() if is_swapped else solution.root_sum()
