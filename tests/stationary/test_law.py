@@ -137,6 +137,16 @@ def test_a_large_capacity_with_few_states_is_cheap():
         PushTASEP((1,) * 2000, 1000).probability([range(1000), range(1000, 2000)])
 
 
+@pytest.mark.slow
+def test_a_capacity_whose_binomials_overflow_floats():
+    law = PushTASEP((1100, 1099, 1), 1100, t=1.0).stationary()
+    # At t = 1 with equal x, every order of the slots is equally likely.
+    orders = 1100 * math.comb(1099, 550) * math.comb(1100, 550)
+    expected = Fraction(orders, 2200 * math.comb(2199, 1100))
+    state = [[0] * 550 + [1] * 549 + [2], [0] * 550 + [1] * 550]
+    assert law[state] == pytest.approx(expected, rel=1e-13)
+
+
 @pytest.mark.parametrize("t", [1 - 1e-12, 1 + 1e-12, 1e-9, 1e9, 0.3])
 @pytest.mark.parametrize(("m", "capacity"), [((2, 2, 1, 1), 2), ((2, 2, 2), 1), ((3, 3, 3), 3)])
 def test_floats_keep_relative_accuracy(m, capacity, t):

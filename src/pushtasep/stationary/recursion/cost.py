@@ -32,6 +32,7 @@ _KERNEL_STEP_SECONDS, _KERNEL_SITE_SECONDS = 2e-9, 2e-9
 _KERNEL_ORBIT_SECONDS = 1e-4
 _KERNEL_LOAD_SECONDS = 0.5
 _MOST_TABLE_BYTES = 2**30
+_LARGEST_FLOAT_CAPACITY = 1000  # beyond it, a site's binomial coefficients overflow near t = 1
 
 
 class _Work(NamedTuple):
@@ -115,6 +116,8 @@ def tables_fit(parameters: Parameters, single: bool) -> bool:
 
     sector = parameters.sector
     rows = layer_counts(sector) if sector.length > 1 else []
+    if len(rows) > 1 and sector.capacity > _LARGEST_FLOAT_CAPACITY:
+        return False
     if single:
         rows = rows[:-1]
     elif len(rows) == 1 or (len(rows) == 2 and starts_with_two_species(parameters, 2)):
