@@ -20,7 +20,6 @@ from pushtasep.stationary.closed_forms.cost import (
     totals_seconds,
 )
 from pushtasep.stationary.closed_forms.rows import cleared_briefly, row_sizes, row_total, row_unit
-from pushtasep.stationary.cost import value_size as value_size
 
 _LOG_RANGE_OF_FLOATS = 750
 _QUICK_SECONDS = 0.5
