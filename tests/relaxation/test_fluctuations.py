@@ -42,9 +42,7 @@ def tilted_root(model, species, s, net):
     """The largest eigenvalue, at FLINT's working precision."""
     t, omega, length = ball(model.t), ball(s).exp(), model.length
     position = {state: i for i, state in enumerate(model.states)}
-    # FLINT's QR iteration can stall on an exactly structured matrix, so the last bits are noise.
-    noise = np.random.default_rng(0).random((len(position), len(position)))
-    matrix = flint.arb_mat(noise.tolist()) * flint.arb(2) ** (10 - flint.ctx.prec)
+    matrix = flint.arb_mat(len(position), len(position))
 
     def push(column, origin, sites, start, h, weight):
         if h == 0:
@@ -78,17 +76,27 @@ def tilted_root(model, species, s, net):
                 sites[origin].remove(h)
                 chance = t**i / sum(t**j for j in range(model.capacity))
                 push(column, origin, sites, origin, h, chance / x)
-    return max(value.real.mid() for value in flint.acb_mat(matrix).eig(algorithm="approx"))
+    return largest_root(matrix)
+
+
+def largest_root(matrix):
+    """Newton's method from the right, where no eigenvalue lies beyond the real one."""
+    polynomial, accuracy = matrix.charpoly(), flint.arb(2) ** (-flint.ctx.prec // 2)
+    slope = polynomial.derivative()
+    root = max(sum(column).mid() for column in matrix.transpose().tolist()) + accuracy
+    while (step := (polynomial(root).mid() / slope(root).mid()).mid()) > accuracy:
+        root = (root - step).mid()
+    return root
 
 
 def reference_scgf(model, species, s, net=False):
-    with flint.ctx.workprec(1000):
+    with flint.ctx.workprec(2000):
         return float(tilted_root(model, species, s, net))
 
 
 def reference_cumulants(model, species, order, net=False, digits=80):
     step = Fraction(1, 10**digits)
-    with flint.ctx.workprec(4 * digits * (order + 2)):
+    with flint.ctx.workprec(8 * digits * (order + 2)):
         values = [tilted_root(model, species, k * step, net) for k in range(order + 1)]
         differences = [
             sum((-1) ** (n - k) * comb(n, k) * values[k] for k in range(n + 1)) / ball(step) ** n

@@ -121,7 +121,7 @@ def test_balancing_alone_mends_a_tiny_t(monkeypatch):
 def test_projection_alone_doubles_the_digits(fallback, monkeypatch):
     monkeypatch.setattr(blocks, "_DENSE_NODES", 0)
     monkeypatch.setattr(blocks, "_FALLBACK_NODES", fallback)
-    monkeypatch.setattr(blocks, "_PROJECTED", 10)
+    monkeypatch.setattr(blocks, "_PRECISE_NODES", 0)
     monkeypatch.setattr(parts, "_RESOLVENT_STATES", 0)
     monkeypatch.setattr(precise, "_PRECISIONS", ())
     model = PushTASEP((1, 5, 2), 2, t=power(-8), x=(1, 2, 3, 4))
@@ -131,6 +131,17 @@ def test_projection_alone_doubles_the_digits(fallback, monkeypatch):
     monkeypatch.setattr(parts, "_EXACT_EDGES", 0)
     with pytest.raises(ConvergenceError, match=r"relative error of 1e-09.*`sound_mode`"):
         model.spectral_gap()
+
+
+def test_projection_mends_a_whole_spectrum(monkeypatch):
+    model = PushTASEP((6, 6), 2, t=1e-7)
+    expected = model.eigenvalues(None)  # its blocks are small enough to be solved whole
+    monkeypatch.setattr(blocks, "_PRECISE_NODES", 0)
+    monkeypatch.setattr(precise, "_PRECISIONS", ())
+    assert_leading(model.eigenvalues(None), expected)
+    monkeypatch.setattr(parts, "_EXACT_EDGES", 0)
+    with pytest.raises(ConvergenceError):
+        model.eigenvalues(None)
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pushtasep.algebra.kinds import Scalar, Value, export, wide_floats
+from pushtasep.algebra.kinds import Scalar, Value, export, quick, wide_floats
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.algebra.t_analogues import power, t_integer
 from pushtasep.errors import ModelError, excerpt
@@ -15,6 +15,7 @@ from pushtasep.lattice.sector import member
 from pushtasep.lattice.state import State, StateLike
 from pushtasep.lattice.state_text import Sites
 from pushtasep.limits import require_seconds
+from pushtasep.progress import task
 
 
 @dataclass(frozen=True)
@@ -75,12 +76,13 @@ def paths(parameters: Parameters, state: StateLike, site: object = None) -> list
         origins = range(origin, origin + 1)
     count = sum(math.log1p(sum(map(bool, row))) for row in zip(*array, strict=True))
     require_seconds(math.exp(min(count, 600)) * 2e-5 * sector.slots, "listing these paths")
-    t = parameters.working()[0]
-    return [
-        _weighted(parameters, state, array, columns, t)
-        for origin in origins
-        for columns in _routes(array, (origin,))
-    ]
+    t = quick(parameters.working()[0])
+    with task("Paths", None):
+        return [
+            _weighted(parameters, state, array, columns, t)
+            for origin in origins
+            for columns in _routes(array, (origin,))
+        ]
 
 
 @wide_floats
@@ -92,7 +94,8 @@ def path_between(parameters: Parameters, state: StateLike, target: StateLike) ->
     array = state.multiplicities(sector.n)
     columns = _candidate(array, target.multiplicities(sector.n))
     if columns and _is_allowed(array, columns):
-        path = _weighted(parameters, state, array, tuple(columns), parameters.working()[0])
+        t = quick(parameters.working()[0])
+        path = _weighted(parameters, state, array, tuple(columns), t)
         if path.target == target:
             return path
     raise ModelError(

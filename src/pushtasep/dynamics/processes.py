@@ -15,6 +15,7 @@ from pushtasep.lattice.state import StateLike, trusted
 from pushtasep.lattice.state_map import StateMap, state_map
 from pushtasep.lattice.state_text import Sites
 from pushtasep.limits import require_memory, require_seconds
+from pushtasep.progress import task
 
 Process: TypeAlias = Literal["t-push", "q-push", "asep"]
 
@@ -102,7 +103,8 @@ def transitions(parameters: Parameters, state: StateLike, process: Process = "t-
     seconds, size = move_cost(parameters)
     require_seconds(count * seconds, "listing the transitions of this state")
     require_memory(count * size, "the list of this state's transitions")
-    rates, _ = rule_of(parameters, process).rates(sites)
+    with task("Transitions", None):
+        rates, _ = rule_of(parameters, process).rates(sites)
     exported = {trusted(target): export(rate) for target, rate in rates.items()}
     return state_map(parameters, exported, "rate")
 

@@ -63,7 +63,6 @@ class PushRule:
     def __init__(self, parameters: Parameters) -> None:
         self.sector = parameters.sector
         self.cleared = parameters.cleared()
-        self.ring = self.cleared
         self._share = cache(self._scaled_share)
         # The site of the event acts as a species n + 1 that lists its own l particles only.
         weaker = (count + self.extra_holes for count in self.sector.weaker)

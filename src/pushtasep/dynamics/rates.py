@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from pushtasep.algebra.kinds import Kind, Scalar, Value, as_fraction, export, wide_floats
+from pushtasep.algebra.kinds import Kind, Scalar, Value, as_fraction, export, quick, wide_floats
 from pushtasep.algebra.t_analogues import power, t_integer
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, member
@@ -68,15 +68,16 @@ def rate(parameters: Parameters, state: StateLike, target: StateLike) -> Value:
         # C - 1 can cancel to any depth. On a longer ring, 40 digits must do.
         exact = Parameters(sector, as_fraction(t), tuple(map(as_fraction, x)))
         return float(rate(exact, state, target))
+    t = quick(t)
     denominator = math.prod(t_integer(k, t) for k in (sector.capacity, *sector.weaker[1:]))
     if old == new:
         stay = {site: _staying(sector, site, t) / denominator for site in set(old)}  # (17b)
-        return export(sum((stay[site] - 1) / x_o for site, x_o in zip(old, x, strict=True)))
+        return export(sum((stay[site] - 1) / quick(x_o) for site, x_o in zip(old, x, strict=True)))
     origin = _origin(old, new)
     if origin is None:
         return export(t * 0)
     factors = (_factor(sector, old, new, origin, h, t) for h in range(sector.n + 1))
-    return export(math.prod(factors) / denominator / x[origin])
+    return export(math.prod(factors) / denominator / quick(x[origin]))
 
 
 def _staying(sector: Sector, site: Sequence[int], t: Scalar) -> Scalar:

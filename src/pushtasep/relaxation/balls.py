@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import flint
 import numpy as np
 
-from pushtasep.algebra.kinds import Scalar, as_fraction
+from pushtasep.algebra.kinds import Scalar, as_fraction, quick
 from pushtasep.arrays import Floats
 
 SPARE_BITS = 256  # enough for a short formula whose result is rounded to a float
@@ -24,15 +24,9 @@ def precision(bits: int) -> Iterator[None]:
         yield
 
 
-def rational(value: Scalar) -> flint.fmpq:
-    """Return a number as FLINT's fraction."""
-    exact = as_fraction(value)
-    return flint.fmpq(exact.numerator, exact.denominator)
-
-
 def ball(value: Scalar) -> flint.arb:
     """Enclose a number in a ball, at FLINT's working precision."""
-    return flint.arb(rational(value))
+    return flint.arb(quick(as_fraction(value)))
 
 
 def rounded(compute: Callable[[], Sequence[flint.arb]]) -> Floats:

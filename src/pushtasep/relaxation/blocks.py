@@ -5,7 +5,7 @@
 | Arnoldi's method, or a dense solve | |
 | The same after balancing | near-Jordan blocks, as at very small or large t |
 | Resolvents | eigenvalues far below the largest rate |
-| Projection in high precision | a few eigenvalues that need twice the digits of floats |
+| Projection in high precision | eigenvalues that need twice the digits of floats |
 | A dense solve in high precision | all of a small block |
 """
 
@@ -17,17 +17,16 @@ from functools import partial
 
 import numpy as np
 
-from pushtasep.arrays import Integers
 from pushtasep.limits import require_memory, require_seconds
 from pushtasep.relaxation.accuracy import ROUNDING, SMALLEST
 from pushtasep.relaxation.arnoldi import Arnoldi
 from pushtasep.relaxation.estimates import Estimate, dense_estimate, dense_seconds
 from pushtasep.relaxation.parts import Part, is_real
-from pushtasep.relaxation.precise import dense_subspaces, projected_estimate, whole_estimates
+from pushtasep.relaxation.precise import mended_estimates, projected_estimate, whole_estimates
 
 _DENSE_NODES = 100  # above this, Arnoldi's method is tried first
 _FALLBACK_NODES = 3000  # up to here, a dense solve steps in where it fails
-_PROJECTED = 80  # eigenvalues, at most
+_PRECISE_NODES = 40  # up to here, projection saves nothing over a whole solve
 _RESTARTS = 500
 _FOCUSED_ROUNDS = 2
 _LOST = 1e-5  # beside the norm; no balancing makes a smaller eigenvalue accurate
@@ -63,7 +62,7 @@ class Block:
             yield from map(self._without_zeros, filter(None, attempts))
             if self.size > _FALLBACK_NODES:
                 return
-        yield from map(self._without_zeros, filter(None, self._by_dense_solves(count)))
+        yield from map(self._without_zeros, self._by_dense_solves(count))
 
     def _without_zeros(self, found: Estimate) -> Estimate:
         return found.by_modulus().chosen(np.arange(self.zeros, len(found.values)))
@@ -91,7 +90,7 @@ class Block:
             if found is not None:
                 yield found._replace(beyond=float(found.values.real.min()))
 
-    def _by_dense_solves(self, count: int) -> Iterator[Estimate | None]:
+    def _by_dense_solves(self, count: int) -> Iterator[Estimate]:
         part = self.part
         what = f"finding all {self.size:,} eigenvalues of a block of the Markov matrix"
         require_memory(80 * self.size**2, what, "Ask for fewer.")
@@ -105,32 +104,18 @@ class Block:
             yield found
             doubtful = found.values[~found.is_accurate & (np.abs(found.values) > _LOST * norm)]
             if part.has_resolvent():
-                yield from self._by_resolvents(found, norm)
+                slower = self._by_resolvents(found, norm)
+                for found in slower:
+                    yield found
             if not (rounds_left and len(doubtful)):
                 break
             powers = part.focused_powers(complex(doubtful[doubtful.real.argmax()]))
         if not part.is_exact_within_reach():
             return
-        if count + self.zeros <= _PROJECTED < self.size:
-            yield self._by_projection(found, count + self.zeros, powers)
         terms = partial(part.precise_terms, self.momentum, powers)
+        if self.size > _PRECISE_NODES:
+            yield from mended_estimates(terms, matrix.toarray(), norm, found, count + self.zeros)
         yield from whole_estimates(terms, self.size, norm)
-
-    def _by_projection(self, found: Estimate, wanted: int, powers: Integers) -> Estimate | None:
-        """Mend the rightmost eigenvalues, down to the widest step in their real parts."""
-        found = found.chosen(np.argsort(-found.values.real))
-        heights = found.values.real
-        count = wanted + int((-np.diff(heights))[wanted - 1 : _PROJECTED].argmax())
-        matrix, norm = self.part.matrix(self.momentum, powers)
-        line = (heights[count - 1] + heights[count]) / 2
-        subspaces = dense_subspaces(matrix.toarray() / norm, line / norm, count)
-        terms = partial(self.part.precise_terms, self.momentum, powers)
-        mended = projected_estimate(terms, *subspaces) if subspaces else None
-        if mended is None:
-            return None
-        found.values[:count] = mended.values
-        found.errors[:count] = mended.errors
-        return found
 
     def _by_resolvents(self, found: Estimate, scale: float) -> Iterator[Estimate]:
         """Mend the eigenvalues that are lost beside the largest rate, one scale at a time.

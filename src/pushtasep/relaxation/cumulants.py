@@ -23,6 +23,8 @@ from pushtasep.relaxation.poisson import Unresolved
 from pushtasep.relaxation.tilting import largest_eigenvalue, taylor_series
 
 _LARGEST_EXPONENT = 600.0
+_GENTLE_EXPONENT = 4.0
+_QUICK_ATTEMPTS = 2
 
 
 def exact_cumulants(flux: Flux, order: int, what: str) -> list[Scalar]:
@@ -58,7 +60,7 @@ def float_cumulants(flux: Flux, order: int, what: str) -> Floats:
     unit = as_fraction(chains.unit)
     exact = [as_fraction(value) * unit * math.factorial(n) for n, value in enumerate(found, 1)]
     try:
-        return np.array([float(value) for value in exact]) + 0.0  # no negative zero
+        return np.array([float(value) + 0.0 for value in exact])  # no negative zero
     except OverflowError:
         raise _overflow(what) from None
 
@@ -69,35 +71,41 @@ def generating_function(flux: Flux, s: float, what: str) -> float:
     At t = 0 it is the largest over all classes, transient ones too: the limit t -> 0+.
     """
     chains = flux.chains
-    whole = chains.floats
-    if not s or _is_still(flux, whole):
+    if not s or _is_still(flux, chains.floats):
         return 0.0
     if not flux.is_finite(s):
         return math.inf
-    tilt = partial(flux.exponents, s)
-    exponents = rounded(tilt)
+    exponents = rounded(partial(flux.exponents, s))
     if exponents.max() > _LARGEST_EXPONENT:
         raise ModelError(
             f"s = {s:g} multiplies a rate by exp({exponents.max():.4g}), which floats cannot "
             f"hold: keep the exponent below {_LARGEST_EXPONENT:g}"
         )
-    is_closed = whole.closed > 0
-    closed = whole.within(is_closed)
-    largest = -math.inf
-    is_left = np.ones(whole.size, dtype=bool)
-    with suppress(Unresolved):
-        value = largest_eigenvalue(closed, exponents)
-        if abs(value) > max(SMALLEST * min(1, abs(s)), 1e-305) or _is_still(flux, closed):
-            largest = value
-            is_left = ~is_closed
-    if is_left.any():
-        blocks = [Block(part, 0) for part in parts_of(chains, whole.within(is_left), tilt)]
-        found = leading(blocks, 1, what, mirrored=False, above=largest)
-        largest = found.values.real.max(initial=largest)
-    result = float(largest) * chains.unit
+    result = _largest_eigenvalue(flux, s, exponents, what) * chains.unit
     if math.isinf(result):
         raise _overflow(what)
     return result
+
+
+def _largest_eigenvalue(flux: Flux, s: float, exponents: Floats, what: str) -> float:
+    """Combine Newton's method, which suits a gentle tilt, with the solvers of the spectrum."""
+    whole = flux.chains.floats
+
+    def by_spectrum(chain: FloatChain, above: float, attempts: int | None) -> float:
+        parts = parts_of(flux.chains, chain, partial(flux.exponents, s))
+        found = leading([Block(part, 0) for part in parts], 1, what, above=above, attempts=attempts)
+        return float(found.values.real.max(initial=above))
+
+    if np.abs(exponents).max() > _GENTLE_EXPONENT:
+        with suppress(ConvergenceError):
+            return by_spectrum(whole, -math.inf, _QUICK_ATTEMPTS)
+    is_closed = whole.closed > 0
+    closed = whole.within(is_closed)
+    with suppress(Unresolved):
+        value = largest_eigenvalue(closed, exponents)
+        if abs(value) > max(SMALLEST * min(1, abs(s)), 1e-305) or _is_still(flux, closed):
+            return value if is_closed.all() else by_spectrum(whole.within(~is_closed), value, None)
+    return by_spectrum(whole, -math.inf, None)
 
 
 def _is_still(flux: Flux, chain: FloatChain) -> bool:

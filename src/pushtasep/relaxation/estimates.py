@@ -69,6 +69,13 @@ def with_noise(matrix: NDArray[np.inexact]) -> NDArray[np.inexact]:
 
 def compared(values: Complexes, others: Complexes) -> Estimate:
     """Bound the errors of some eigenvalues by their distances from a second, noisier list."""
-    distances = np.abs(values[:, None] - others)
+    if not np.isfinite([values, others]).all():
+        return Estimate(np.zeros_like(values), np.full(len(values), math.inf))
+    return Estimate(values, _MARGIN * np.abs(values - others[pairing(values, others)]))
+
+
+def pairing(values: Complexes, others: Complexes) -> NDArray[np.intp]:
+    """Return the position of each value's partner in another list of the same eigenvalues."""
     # The root favours close pairs, so that a value which moved far does not displace good ones.
-    return Estimate(values, _MARGIN * distances[linear_sum_assignment(np.sqrt(distances))])
+    _, partners = linear_sum_assignment(np.sqrt(np.abs(values[:, None] - others)))
+    return np.asarray(partners)

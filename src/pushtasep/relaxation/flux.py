@@ -28,7 +28,7 @@ from pushtasep.dynamics.markov import require_plain_columns
 from pushtasep.dynamics.push_rule import PushRule, after
 from pushtasep.errors import ModelError
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.ranking import state_array
+from pushtasep.lattice.ranking import position_sums, state_array
 from pushtasep.lattice.sector import Sector, read_species, require_listable
 from pushtasep.lattice.state_text import Sites
 from pushtasep.relaxation.balls import SPARE_BITS, ball, precision
@@ -88,7 +88,7 @@ def clockwise_flux(parameters: Parameters, species: int, what: str) -> Flux:
 def net_flux(parameters: Parameters, species: int, what: str) -> Flux:
     """Describe the net flux of a species."""
     h = read_species(parameters.sector, species)
-    t = parameters.t if parameters.kind is Kind.SYMBOLIC else as_fraction(parameters.t)
+    t: Scalar = parameters.t if parameters.kind is Kind.SYMBOLIC else as_fraction(parameters.t)
     if t == 1:
         raise ModelError(
             f"at t = 1 particles have no direction, so {what} does not exist: take another t, or "
@@ -129,12 +129,8 @@ def _clockwise_edges(parameters: Parameters, chosen: Indices, species: int) -> E
     """Count the bonds as the change, modulo L, in the sum of the species' positions."""
     edges = process_edges(parameters, chosen, "t-push")
     length = parameters.sector.length
-    states = state_array(parameters.sector)
-    moment = np.zeros(len(states), dtype=np.int64)
-    for j in range(length):
-        moment += j * np.count_nonzero(states[:, j] == species, axis=1)
-    small = (moment % length).astype(np.min_scalar_type(-length - 1))
-    bonds = (small[edges.state] - small[chosen][edges.source]) % length
+    sums = position_sums(state_array(parameters.sector), species)
+    bonds = (sums[edges.state] - sums[chosen][edges.source]) % length
     return edges._replace(bonds=bonds)
 
 

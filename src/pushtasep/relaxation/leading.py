@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -26,19 +27,27 @@ class Spectrum(NamedTuple):
 
 
 def leading(
-    blocks: Sequence[Block], count: int, what: str, *, mirrored: bool, above: float = -math.inf
+    blocks: Sequence[Block],
+    count: int,
+    what: str,
+    *,
+    mirrored: bool = False,
+    above: float = -math.inf,
+    attempts: int | None = None,
 ) -> Spectrum:
     """Return the `count` nonzero eigenvalues of largest real part, or as many as there are.
 
     If `mirrored`, a block that is not real also stands for its conjugate, of the opposite momentum.
-    Eigenvalues whose real part is at most `above` may be left out.
+    Eigenvalues whose real part is at most `above` may be left out. `attempts` caps the ways
+    that are tried on one block.
     """
     blocks = [block for block in blocks if block.size > block.zeros]
     is_doubled = [mirrored and not block.is_real for block in blocks]
+    shares = [math.ceil(count / 2) if doubled else count for doubled in is_doubled]
     with task("Eigenvalues", None) as advance:
         methods = [
-            block.estimates(math.ceil(count / 2) if doubled else count, len(blocks) > 1, advance)
-            for block, doubled in zip(blocks, is_doubled, strict=True)
+            islice(block.estimates(share, len(blocks) > 1, advance), attempts)
+            for block, share in zip(blocks, shares, strict=True)
         ]
         known = [next(method, _UNKNOWN) for method in methods]
         doubts = np.array([estimate.doubt for estimate in known])

@@ -28,7 +28,7 @@ def orbits_of(parameters: Parameters) -> Orbits:
     sector = parameters.sector
     size = require_listable(sector)
     rotations = sector.length if parameters.is_homogeneous else 1
-    states = np.arange(size, dtype=np.int32 if size < 2**31 else np.int64)
+    states: Indices = np.arange(size).astype(np.min_scalar_type(-max(size, 2**30)))
     turn = np.zeros(size, dtype=np.min_scalar_type(-rotations - 1))
     if rotations == 1:
         return Orbits(1, states, states, turn)

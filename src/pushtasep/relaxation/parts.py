@@ -45,7 +45,9 @@ class Part:
     def zero_nodes(self, momentum: int) -> Booleans:
         """For each node, whether its class has the eigenvalue 0 at this momentum."""
         closed = self.chain.closed
-        return (closed > 0) & (momentum * closed % self.chain.rotations == 0) & (self.tilt is None)
+        if self.tilt is not None:
+            return np.zeros(len(closed), dtype=bool)
+        return np.logical_and(closed > 0, momentum * closed % self.chain.rotations == 0)
 
     def diagonal(self, momentum: int) -> tuple[Complexes, Floats]:
         """Return the diagonal of a block, and the size of the real terms that it is the sum of."""
@@ -162,7 +164,7 @@ class Part:
         """Return the phase of each turn, between -pi and pi so that small ones stay accurate."""
         rotations = self.chain.rotations
         steps = (momentum * np.arange(rotations) + rotations // 2) % rotations - rotations // 2
-        return 2 * np.pi * steps / rotations
+        return np.multiply(2 * np.pi / rotations, steps)
 
     @cached_property
     def _exact(self) -> ExactChain:

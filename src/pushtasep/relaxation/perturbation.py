@@ -15,24 +15,28 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Protocol, TypeAlias
 
 import flint
 
-from pushtasep.algebra.kinds import Kind, Scalar, bit_size, symbols_in
-from pushtasep.algebra.rationals import fraction
+from pushtasep.algebra.kinds import Kind, Scalar, as_function, bit_size, export, quick, symbols_in
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.limits import get_limits, require_memory, require_seconds
 from pushtasep.progress import task
 from pushtasep.relaxation.accuracy import ACCURACY
-from pushtasep.relaxation.balls import ball, precision, rational
+from pushtasep.relaxation.balls import ball, precision
 from pushtasep.relaxation.chain import ExactChain
+from pushtasep.relaxation.function_matrix import FunctionMatrix
 
 _Entries: TypeAlias = Mapping[tuple[int, int], Scalar]
 _Vector: TypeAlias = list[Scalar]
 
 _PRECISIONS = (192, 768, 3072, 12288)
 _LONGEST_SOLVE = 60.0  # seconds; FLINT does not heed Ctrl-C
+_FRACTION_SECONDS = 3e-9  # for one step of an elimination
+_MINOR_SECONDS = 5e-7  # for one such step and one term of a minor
+_TERM_SECONDS = 5e-8  # for one term of a result
 _BELOW_FLOATS = Fraction(1, 10**700)
 
 
@@ -44,9 +48,10 @@ class _Matrix(Protocol):
 def exact_series(chain: ExactChain, series: Sequence[_Vector]) -> _Vector:
     """Return e_1, e_2, ... on a closed class, given the series of the exponent of each edge."""
     if not isinstance(series[0][0], Fraction):
-        return _coefficients(chain, series, lambda value: value, _FunctionMatrix)
-    found = _coefficients(chain, series, rational, _rational_matrix)
-    return [fraction(value.p, value.q) for value in map(flint.fmpq, found)]
+        names = symbols_in([*chain.rate, *series[0]])
+        return _coefficients(chain, series, as_function, partial(FunctionMatrix, names))
+    found = _coefficients(chain, series, quick, _rational_matrix)
+    return list(map(export, found))
 
 
 def ball_series(chain: Callable[[], ExactChain], size: int, series: Sequence[_Vector]) -> _Vector:
@@ -68,26 +73,30 @@ def ball_series(chain: Callable[[], ExactChain], size: int, series: Sequence[_Ve
 
 
 def require_exact_series(parameters: Parameters, size: int, order: int, what: str) -> None:
-    """Refuse `exact_series` on `size` nodes if it is past a limit.
-
-    A denominator is about the determinant of the system, to the power 2 order - 1.
-    """
+    """Refuse `exact_series` on `size` nodes if it is past a limit."""
     x = parameters.given_x or parameters.x
-    degree = sum(parameters.sector.weaker) + parameters.sector.capacity
-    growth = (2 * order - 1) * size
-    bits = growth * (degree * bit_size(parameters.t) + max(map(bit_size, x)) + 4)
+    degree = sum(parameters.sector.weaker) + parameters.sector.capacity  # of a rate, in t
+    words = 1 + order * (degree * bit_size(parameters.t) + max(map(bit_size, x))) / 500
     if parameters.kind is Kind.SYMBOLIC:
-        terms = growth * degree / 3 if symbols_in([parameters.t]) else 1
         others = len(symbols_in(x))
-        terms *= math.comb(growth + others - 1, max(0, others - 1)) if others else 1
-        words = min(terms, 1e100) * (1 + bits / 200)
-        seconds = 2e-7 * size**2 * (size / 3 + order**2) * words**1.1
+
+        def terms(factors: int) -> float:
+            """Count the terms in a product of so many rates."""
+            in_t = factors * degree / 2 if symbols_in([parameters.t]) else 1
+            return in_t * min(10**100, math.comb(factors + others, max(0, others - 1)))
+
+        minors = terms(size)
+        results = terms(3 * (2 * order - 1))
+        seconds = (
+            words * size**2 * (_MINOR_SECONDS * size * minors + _TERM_SECONDS * order**2 * results)
+        )
+        memory = 16 * words * size * (size * minors + order * results)
     else:
-        words = bits / 64
-        seconds = 2e-9 * order * size**2 * (size + words**1.5)
+        seconds = _FRACTION_SECONDS * order * size**2 * words * (size + order * words)
+        memory = 32 * words * (order + 2) * size**2
     advice = "Floats, such as t=0.5, reach much further, and so does a lower order."
     require_seconds(seconds, what, advice)
-    require_memory(8 * size * order * (words + 4 * size), what, advice)
+    require_memory(memory, what, advice)
 
 
 def _coefficients(
@@ -175,41 +184,3 @@ def _rational_matrix(entries: _Entries, size: int) -> _Matrix:
 
 def _ball_matrix(entries: _Entries, size: int) -> _Matrix:
     return _FlintMatrix(flint.arb_mat(size, size), entries)
-
-
-class _FunctionMatrix:
-    """A sparse matrix of rational functions, for which FLINT has no type."""
-
-    def __init__(self, entries: _Entries, size: int) -> None:
-        self._rows: list[dict[int, Scalar]] = [{} for _ in range(size)]
-        for (i, j), value in entries.items():
-            self._rows[i][j] = value
-        self._is_factored = False
-
-    def times(self, vector: _Vector) -> _Vector:
-        return [sum(value * vector[j] for j, value in row.items()) for row in self._rows]
-
-    def solve(self, vector: _Vector) -> _Vector:
-        """Solve by the factors L and U, which replace the matrix at the first call."""
-        if not self._is_factored:
-            self._factor()
-        solution = list(vector)
-        for i, row in enumerate(self._rows):
-            solution[i] -= sum(value * solution[j] for j, value in row.items() if j < i)
-        for i, row in reversed(list(enumerate(self._rows))):
-            later = sum(value * solution[j] for j, value in row.items() if j > i)
-            solution[i] = (solution[i] - later) / row[i]
-        return solution
-
-    def _factor(self) -> None:
-        # No pivot is 0: the leading minors of -Q are positive on an irreducible chain.
-        with task("Elimination", len(self._rows)) as advance:
-            for i, pivot_row in enumerate(self._rows):
-                for row in self._rows[i + 1 :]:
-                    if row.get(i):
-                        row[i] /= pivot_row[i]
-                        for j, value in pivot_row.items():
-                            if j > i:
-                                row[j] = row.get(j, 0) - row[i] * value
-                advance(1)
-        self._is_factored = True

@@ -12,19 +12,26 @@ import flint
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import schur
+from scipy.linalg.lapack import ztrsen
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
-from pushtasep.arrays import Complexes
+from pushtasep.arrays import Booleans, Complexes
 from pushtasep.limits import get_limits
 from pushtasep.progress import task
+from pushtasep.relaxation.accuracy import ROUNDING
 from pushtasep.relaxation.balls import precision
-from pushtasep.relaxation.estimates import Estimate, compared, with_noise
+from pushtasep.relaxation.estimates import Estimate, compared, pairing, with_noise
 
 # The row, the column and the value of each term of a matrix, at FLINT's working precision.
-Terms: TypeAlias = Callable[[], Sequence[tuple[int, int, flint.acb]]]
+_Listed: TypeAlias = Sequence[tuple[int, int, flint.acb]]
+Terms: TypeAlias = Callable[[], _Listed]
 
 _NOISE_BITS = 16  # the last ones of a precision
 _PRECISIONS = (128, 256, 512, 1024, 2048, 4096)
 _PROJECTION_BITS = 192
+_CLUSTER_SIZES = (6, 40, 130)
+_PRODUCT_SECONDS = 1.5e-6  # for one term and one vector, in both solves
 _LONGEST_CALL = 150.0  # seconds; FLINT does not heed Ctrl-C
 
 
@@ -62,49 +69,92 @@ def projected_estimate(terms: Terms, first: Subspaces, second: Subspaces) -> Est
     errors of the two sides, which doubles the digits of floats.
     """
     with precision(_PROJECTION_BITS):
-        listed = terms()
-        try:
-            return compared(_projected(listed, first), _projected(listed, second))
-        except ZeroDivisionError:  # the two sides belong to different eigenvalues
-            return None
+        return _projected_twice(terms(), first, second)
 
 
-def dense_subspaces(matrix: NDArray[np.inexact], above: float, count: int) -> list[Subspaces]:
-    """Return twice the subspaces of the `count` eigenvalues right of `above`, or nothing.
+def mended_estimates(
+    terms: Terms, matrix: NDArray[np.inexact], norm: float, found: Estimate, wanted: int
+) -> Iterator[Estimate]:
+    """Project on clusters around the values that leave the `wanted` rightmost ones in doubt.
 
-    The matrix has the norm 1.
+    What error is left falls with a cluster's distance from the other values. So narrow clusters,
+    which are cheap, are followed by wide ones.
     """
+    scaled = matrix / norm
+    forms = [_SchurForm(sample, found.values / norm) for sample in (scaled, with_noise(scaled))]
+    with precision(_PROJECTION_BITS):
+        listed = terms()
+    best = found
+    for largest in _CLUSTER_SIZES:
+        last = np.sort(best.values.real)[-min(wanted, len(matrix))]
+        is_doubtful = ~best.is_accurate & (best.values.real + best.errors >= last)
+        clusters = _clusters(found, is_doubtful, largest)
+        seconds = _PRODUCT_SECONDS * len(listed) * sum(map(np.count_nonzero, clusters))
+        if seconds > get_limits()["seconds"]:
+            return
+        best = Estimate(best.values.copy(), best.errors.copy())
+        with precision(_PROJECTION_BITS), task("Clusters of eigenvalues", len(clusters)) as advance:
+            for cluster in clusters:
+                mended = _projected_twice(listed, *(form.subspaces(cluster) for form in forms))
+                if mended is not None and mended.errors.max() < best.errors[cluster].max():
+                    best.values[cluster] = mended.values
+                    best.errors[cluster] = mended.errors
+                advance(1)
+        yield best
 
-    def is_wanted(value: complex, _imaginary: float = 0) -> bool:
-        return value.real > above
 
-    found = []
-    for sample in (matrix, with_noise(matrix)):
-        sides = []
-        for side in (sample, sample.T):
-            try:
-                _, vectors, selected = schur(side, sort=is_wanted)
-            except np.linalg.LinAlgError:  # reordering moved an eigenvalue across the line
-                return []
-            if selected != count:
-                return []
-            sides.append(vectors[:, :count].copy())
-        found.append(Subspaces(*sides))
-    return found
+def _clusters(found: Estimate, is_doubtful: Booleans, largest: int) -> list[Booleans]:
+    """Give each doubtful value the widest cluster of at most `largest` values, if there is one.
+
+    A cluster is linked by steps of some length, and never parts values whose errors overlap.
+    """
+    distances = np.abs(found.values[:, None] - found.values)
+    clusters = []
+    is_left = is_doubtful.copy()
+    step = distances.max()
+    while is_left.any() and step > max(found.errors[is_left].min(), ROUNDING * distances.max()):
+        step /= 4
+        links = csr_array(distances <= np.maximum(step, found.errors))
+        _, labels = connected_components(links, directed=False)
+        for label in np.unique(labels[is_left & (np.bincount(labels)[labels] <= largest)]):
+            clusters.append(labels == label)
+            is_left[clusters[-1]] = False
+    return clusters
 
 
-def _projected(terms: Sequence[tuple[int, int, flint.acb]], subspaces: Subspaces) -> Complexes:
+class _SchurForm:
+    """A matrix as Z T Z*, with T triangular, and its diagonal paired with some `values`."""
+
+    def __init__(self, matrix: NDArray[np.inexact], values: Complexes) -> None:
+        self._T, self._Z = schur(matrix, output="complex")
+        self._value_at = pairing(self._T.diagonal(), values)
+
+    def subspaces(self, cluster: Booleans) -> Subspaces:
+        """Reorder the cluster to the front for the right side, and to the back for the left."""
+        selected = cluster[self._value_at]
+        count = np.count_nonzero(selected)
+        _, front, *_ = ztrsen(selected, self._T, self._Z, job="N")
+        _, back, *_ = ztrsen(~selected, self._T, self._Z, job="N")
+        return Subspaces(front[:, :count], back[:, -count:].conj())
+
+
+def _projected_twice(terms: _Listed, first: Subspaces, second: Subspaces) -> Estimate | None:
+    try:
+        return compared(_projected(terms, first), _projected(terms, second))
+    except ZeroDivisionError:  # the two sides belong to different eigenvalues
+        return None
+
+
+def _projected(terms: _Listed, subspaces: Subspaces) -> Complexes:
     right = flint.acb_mat(subspaces.right.tolist())
     left = flint.acb_mat(subspaces.left.T.tolist())
-    rows = right.tolist()
-    image = [[flint.acb(0)] * right.ncols() for _ in rows]
-    with task("Eigenvalues in high precision", len(terms)) as advance:
+    images = []
+    for vector in right.transpose().tolist():
+        image = [flint.acb(0)] * len(vector)
         for i, j, value in terms:
-            image[i] = [
-                total + value * entry for total, entry in zip(image[i], rows[j], strict=True)
-            ]
-            advance(1)
-    return _eigenvalues((left * right).solve(left * flint.acb_mat(image)))
+            image[i] += value * vector[j]
+        images.append(image)
+    return _eigenvalues((left * right).solve(left * flint.acb_mat(images).transpose()))
 
 
 def _eigenvalues(matrix: flint.acb_mat) -> Complexes:
