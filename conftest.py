@@ -1,6 +1,7 @@
 """Set-up for the tests and for the examples in docstrings and in the manual."""
 
 import os
+import sys
 
 import pytest
 
@@ -15,3 +16,6 @@ def _examples_have_the_model_and_a_temporary_folder(request, monkeypatch, doctes
     if isinstance(request.node, pytest.DoctestItem):
         doctest_namespace["PushTASEP"] = pushtasep.PushTASEP
         monkeypatch.chdir(request.getfixturevalue("tmp_path"))
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

@@ -10,6 +10,10 @@ Fraction(87, 2110)
 
 import lazy_loader
 
+from pushtasep.former_names import register_former_modules
+
+register_former_modules()
+
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
 
 # A star import brings neither the version nor the modules `plot` and `measure`.

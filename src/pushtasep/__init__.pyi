@@ -43,7 +43,7 @@ from .runs.samples import sample_dataset as sample_dataset
 from .runs.saved import load as load
 from .runs.saved import model_of as model_of
 from .runs.saved import save as save
-from .runs.sweeps.sweep import sweep as sweep
+from .runs.sweeps.sweeping import sweep as sweep
 from .stationary.queues import MultilineQueue as MultilineQueue
 from .verification.catalogue import list_checks as list_checks
 from .verification.claims import Check as Check

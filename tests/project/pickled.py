@@ -5,12 +5,23 @@ Run under a release, this writes the file that later versions must open:
     python tests/project/pickled.py tests/data/release-VERSION/objects.pickle
 """
 
+import json
 import pickle
 import sys
 from fractions import Fraction
+from pathlib import Path
+
+from interface import public_objects
 
 import pushtasep
 from pushtasep import PushTASEP, RationalFunction, Sector, State
+
+FIRST_RELEASE = Path(__file__).parents[1] / "data" / "release-0.1.0" / "interface.json"
+FIRST_NAMES = {
+    name
+    for name in json.loads(FIRST_RELEASE.read_text())["names"]
+    if "." not in name.removeprefix("plot.")
+}
 
 SYMBOLIC = PushTASEP((1, 2, 1), capacity=2, x="symbolic")
 EXACT = PushTASEP((2, 3, 1), capacity=2, t="1/2", x=(1, 2, 3))
@@ -61,6 +72,11 @@ CASES = {
     ),
     "checks": (lambda: pushtasep.list_checks()[:3], lambda checks: checks[0].name),
     "witness": (lambda: pushtasep.Witness("tpk", Sector((1, 1)), {}, {"t": "5"}, "2", "3"), itself),
+    "functions and classes": (
+        lambda: {name: it for name, it in public_objects() if name in FIRST_NAMES},
+        itself,
+    ),
+    "a method": (lambda: EXACT.probability, lambda method: method("12,01,01")),
     "too large": (lambda: error(PushTASEP((400, 300, 300)).stationary), type),
     "missing state": (lambda: error(lambda: EXACT.states.index("0,1")), type),
 }

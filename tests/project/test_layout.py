@@ -44,6 +44,7 @@ LAYERS = [
     "limits",
     "machine",
     "arrays",
+    "former_names",
     "errors",
     "_version",
 ]

@@ -26,7 +26,7 @@ from pushtasep.runs.sweeps.gathering import MISSING
 from pushtasep.runs.sweeps.points import grid_positions, study_of
 from pushtasep.runs.sweeps.quantities import EXACT_SUFFIX, QUANTITIES
 from pushtasep.runs.sweeps.store import Store
-from pushtasep.runs.sweeps.sweep import run_study
+from pushtasep.runs.sweeps.sweeping import run_study
 
 _PIECE_BYTES = 2**26
 _ACCURACY = 1e-9

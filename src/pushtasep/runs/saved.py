@@ -12,6 +12,7 @@ from pushtasep.algebra.sparse import SparseMatrix
 from pushtasep.errors import ModelError
 from pushtasep.files.json_results import ExactResult, read_exact, write_exact
 from pushtasep.files.versions import damaged, foreign
+from pushtasep.former_names import moved_to
 from pushtasep.lattice.state_map import StateMap
 from pushtasep.model import PushTASEP, from_parameters
 from pushtasep.reading.text_files import PathLike, read_bytes, shown
@@ -215,3 +216,6 @@ def as_dataset(run: xr.Dataset | PathLike) -> xr.Dataset:
 
 def _is_dataset(given: object) -> TypeGuard[xr.Dataset]:
     return hasattr(given, "data_vars")  # which needs no import of xarray
+
+
+__getattr__ = moved_to("runs.replays", "replay")

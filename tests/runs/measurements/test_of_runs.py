@@ -40,7 +40,7 @@ def test_a_profile_is_the_mean_and_its_error_in_blocks(run):
 
 def test_a_profile_honours_selections(run):
     whole = measure.profile(run)["density"]
-    part = measure.profile(run.sel(time=2, site=[3, 1], species=[2]))["density"]
+    part = measure.profile(run.sel(time=2, site=[3, 1], species=2))["density"]
     assert part.equals(whole.sel(time=[2], site=[3, 1], species=[2]))
     one = measure.profile(run.isel(replica=4))
     assert one["density"].values.tolist() == counts_of(run)[4].tolist()

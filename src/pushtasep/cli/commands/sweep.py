@@ -31,7 +31,7 @@ def sweep(
     """Run a study over a grid of models; a rerun does only what is missing."""
     import numpy as np
 
-    from pushtasep.runs.sweeps import sweep as sweeps
+    from pushtasep.runs.sweeps import sweeping
     from pushtasep.runs.sweeps.executors import connected
     from pushtasep.runs.sweeps.study_files import read_study
 
@@ -39,7 +39,7 @@ def sweep(
     if scheduler is not None and workers is not None:
         raise ModelError("give --workers or --scheduler, not both: a cluster has its own")
     with nullcontext() if scheduler is None else connected(scheduler) as client:
-        dataset = sweeps.sweep(checked, output, client=client, workers=workers, force=force)
+        dataset = sweeping.sweep(checked, output, client=client, workers=workers, force=force)
     failed = dataset.attrs["failed_tasks"]
     total = checked.task_count()
     errors = dataset["error"].values

@@ -115,7 +115,7 @@ class Recording:
             rows = slice(first, first + step)
             state = self._read("state", rows, stretch, "site", "slot")
             flux = None
-            if self.setting.is_ring and "net_flux" in self._dataset:
+            if origin is not None and self.setting.is_ring and "net_flux" in self._dataset:
                 flux = self._read("net_flux", rows, stretch, "species")
                 if flux.dtype.kind == "f" and abs(flux).max() > _EXACT_INTEGERS:
                     raise ModelError("this run's flux is too large to count exactly: shorten it")
