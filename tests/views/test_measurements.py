@@ -45,6 +45,16 @@ def test_a_measured_profile_gives_the_picture_of_its_run(fan):
         assert np.array_equal(lines(ax), lines(expected))
 
 
+def test_an_ensemble_with_a_long_x_gives_the_pictures_of_the_run():
+    model = PushTASEP((200, 100), t=0.4, x=np.linspace(1, 3, 300))
+    run = model.simulate(9, "step", [4, 9], replicas=5, seed=1, net=True)
+    ensemble = measure.ensemble(model, 9, "step", [4, 9], 5, seed=1, block=10, height=1, bond=50)
+    for draw, more in ((plot.profile, {"block": 10}), (plot.height, {"bond": 50})):
+        expected, ax = draw(run.sel(time=9), **more), draw(ensemble.sel(time=9))
+        assert np.allclose(points(ax), points(expected), equal_nan=True)
+        assert np.allclose(lines(ax), lines(expected))
+
+
 @pytest.mark.parametrize("t", [0.0, 1.0, 2.5])
 def test_a_small_ring_is_set_beside_its_exact_law(t):
     model = PushTASEP((2, 3, 1), capacity=2, t=t, x=(1, 2, 3))

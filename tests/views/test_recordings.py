@@ -2,6 +2,7 @@ import base64
 import io
 import re
 import tracemalloc
+from contextvars import Context
 
 import numpy as np
 import pytest
@@ -89,6 +90,17 @@ def test_an_animation_plays_in_a_notebook():
     with Image.open(io.BytesIO(base64.b64decode(encoded))) as gif:
         assert gif.n_frames == 3
     assert ax.get_title().startswith("time 0.8\n")  # an event to a frame
+
+
+def test_a_notebook_gets_no_still_beside_an_animation():
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    before = pyplot.get_fignums()
+    movie = Context().run(plot.animation, PushTASEP((1, 1), t=1), frames=2)  # with pyplot
+    assert pyplot.get_fignums() != before
+    movie._repr_html_()
+    assert pyplot.get_fignums() == before
 
 
 def test_a_model_is_simulated_under_its_seed():

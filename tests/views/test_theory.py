@@ -105,6 +105,7 @@ def test_realisations_of_disorder_are_averaged(tmp_path):
     currents = result.net_current.sel(species=1)
     assert curves(ax, 1, 1)[0][:, 1] == pytest.approx(currents.mean("realisation").values)
     assert "6 realisations" in ax.get_title()
+    assert len(lines(plot.fundamental_diagram(result.sel(t=0.5)))) == 6
     each = plot.sweep(result.sel(t=0.5), along="realisation", species=1)
     assert curves(each, 1, 1)[0][:, 1] == pytest.approx(currents.sel(t=0.5).values)
 

@@ -36,6 +36,12 @@ def is_cut(dataset: xr.Dataset, model: PushTASEP, dimension: Dimension) -> bool:
         return "state" in dataset and dimension != "species"
     if dimension == "time":
         return dataset.sizes["time"] != int(dataset.attrs.get("frames", dataset.sizes["time"]))
+    if (
+        dimension == "site"
+        and "density" in dataset
+        and dataset["density"].attrs.get("block", 1) > 1
+    ):
+        return bool(dataset.sizes["site"] * dataset["density"].attrs["block"] < model.length)
     size = {"site": model.length, "slot": model.capacity, "species": model.n + 1}[dimension]
     return not np.array_equal(dataset[dimension].values, np.arange(size))
 

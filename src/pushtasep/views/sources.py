@@ -47,6 +47,12 @@ def is_open(dataset: xr.Dataset) -> bool:
     return bool(dataset.attrs.get("boundary") == "open")
 
 
+def is_stationary(dataset: xr.Dataset) -> bool:
+    """Say whether a run, or the runs of a sweep, started from the stationary law."""
+    record = study_of(dataset).settings["simulate"] if is_sweep(dataset) else dataset.attrs
+    return bool(record.get("initial", "stationary") == "stationary")
+
+
 def read_source(source: Source) -> PushTASEP | xr.Dataset:
     """Return a model or a dataset. A JSON file stands for the model that it records."""
     if isinstance(source, PushTASEP):
@@ -89,6 +95,11 @@ def read_run(source: Source, samples: bool = False) -> xr.Dataset:
         raise ModelError(
             "this picture shows recorded data, not a model: give a result of `simulate` or "
             "`measure`, or its .nc file"
+        )
+    if found.attrs.get("result") == "measure" and "model" not in found.attrs:
+        raise ModelError(
+            "this is the measurement of a sweep, which records no single model: draw one point of "
+            "the sweep itself, chosen with .sel (--at)"
         )
     return as_run(one_point(found), samples) if is_sweep(found) else found
 
@@ -144,8 +155,8 @@ def has_model(found: xr.DataArray | xr.Dataset) -> TypeGuard[xr.Dataset]:
 
 def start_of(run: xr.Dataset) -> StartLike:
     """Return the start that a run or a measurement records, as `simulate` takes it."""
-    if run.attrs["initial"] != "given":
-        return str(run.attrs["initial"])
+    if (name := str(run.attrs.get("initial", "stationary"))) != "given":
+        return name
     ring: SpeciesArray = run["initial_state"].values
     return ring
 

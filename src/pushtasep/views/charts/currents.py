@@ -31,7 +31,7 @@ _NEAR_ONE = np.array([0.002, 0.006, 0.015, 0.03])  # where a long ring's current
 _NEAR_THE_POLE = np.array([0.05, 0.057, 0.066, 0.08, 0.12, 0.175])  # of the net current
 _WIDE_RANGE = 50  # of the currents, from which on the scale is logarithmic
 _LONG_RING = 20
-_LEAP = "a step back counts as nearly L steps clockwise; net=True (--net) undoes that"
+_LEAP = "a step back counts as L - 1 steps; see net=True (--net)"
 
 
 def current(

@@ -16,7 +16,7 @@ from pushtasep.model import PushTASEP, parameters_of
 from pushtasep.montecarlo.statistics.standard_errors import over_replicas
 from pushtasep.runs.saved import model_of
 from pushtasep.runs.sweeps.points import each_model
-from pushtasep.views import arguments, selections, sources
+from pushtasep.views import arguments, averages, selections, sources
 from pushtasep.views.drawing import canvas, captions
 from pushtasep.views.drawing.curves import MOST_STYLES, Chart, Look, level_name
 from pushtasep.views.drawing.palette import FAINT, INK, strokes
@@ -28,7 +28,11 @@ if TYPE_CHECKING:
 _FULLEST = 0.9  # the curve has a pole at a full ring, and ends here unless data lie beyond
 _DENSITIES = 121
 _CURRENTS = 26
-_DENSITY_AXES = ("m", "densities")
+_ON_ONE_CURVE = ("m", "densities", "realisation")
+
+# Models by the label of their curve, each with its simulated net currents as (replica, species).
+_Member = tuple[PushTASEP, xr.DataArray | None]
+_Families = dict[str, list[_Member]]
 
 
 def fundamental_diagram(
@@ -73,7 +77,7 @@ def fundamental_diagram(
     """
     canvas.require_matplotlib(ax)
     found = sources.read_source(source)
-    families: dict[str, list[tuple[PushTASEP, xr.DataArray | None]]] = {}
+    families: _Families = {}
     without = ["t"] if t is not None else []
     if isinstance(found, PushTASEP) and t is not None:
         for value in arguments.read_values(t, "t", MOST_STYLES):
@@ -84,14 +88,20 @@ def fundamental_diagram(
         arguments.refuse_unused("the dataset has its own t", t=t)
         families = _recorded(found)
     require_legible(len(families), MOST_STYLES, "curves", "Choose among them with .sel (--at).")
-    chart = Chart(ax, captions.caption(found, without))
+    title = captions.caption(found, without)
+    is_simulated = any(data is not None for members in families.values() for _, data in members)
+    if is_simulated and not isinstance(found, PushTASEP) and not sources.is_stationary(found):
+        title += f"\n{averages.RELAXING}"
+    chart = Chart(ax, title)
     looks = chart.looks({"": strokes(2)[2]}, list(families))
     for members, [look] in zip(families.values(), looks, strict=True):
         models = [model for model, _ in members]
         fullest = max(_FULLEST * models[0].capacity, *(_densities(model)[0] for model in models))
         densities = np.linspace(0, fullest, _DENSITIES)
-        currents = kpz.fundamental_diagram(parameters_of(models[0]), densities)
-        chart.curve(densities, currents, look, "infinite ring")
+        by_x = {parameters_of(each).given_floats("x")[1].tobytes(): each for each in models}
+        for model in by_x.values():
+            currents = kpz.fundamental_diagram(parameters_of(model), densities)
+            chart.curve(densities, currents, look, "infinite ring")
         for model, simulated in members:
             exact = _by_level(np.asarray(model.net_current(), float))
             chart.crosses(_densities(model), exact, look, "finite ring,\nexact")
@@ -182,12 +192,12 @@ def rate_function(
     return chart.finish("net current $j$", "rate function $I(j)$")
 
 
-def _recorded(dataset: xr.Dataset) -> dict[str, list[tuple[PushTASEP, xr.DataArray | None]]]:
+def _recorded(dataset: xr.Dataset) -> _Families:
     """Group a dataset's models, each with its simulated net currents, by the curve they share."""
     if not sources.is_sweep(dataset):
         sources.require_ring(dataset)
         return {"": [_member(dataset, model_of(dataset), "net_current")]}
-    families: dict[str, list[tuple[PushTASEP, xr.DataArray | None]]] = {}
+    families: _Families = {}
     for index, model in each_model(dataset):
         if isinstance(model, PushTASEP) and model.t != 1:
             point = sources.one_point(dataset.isel(index))
@@ -195,7 +205,7 @@ def _recorded(dataset: xr.Dataset) -> dict[str, list[tuple[PushTASEP, xr.DataArr
             facts = {
                 name: captions.number(point[name].item())
                 for name in index
-                if name not in _DENSITY_AXES
+                if name not in _ON_ONE_CURVE
             }
             member = _member(point, model, "simulated_net_current")
             families.setdefault(captions.named(facts), []).append(member)
@@ -204,7 +214,7 @@ def _recorded(dataset: xr.Dataset) -> dict[str, list[tuple[PushTASEP, xr.DataArr
     return families
 
 
-def _member(run: xr.Dataset, model: PushTASEP, name: str) -> tuple[PushTASEP, xr.DataArray | None]:
+def _member(run: xr.Dataset, model: PushTASEP, name: str) -> _Member:
     selections.require_whole(run, model, "time", "site", "species")
     floats = sources.in_floats(model, "the fundamental diagram")
     if name not in run:

@@ -339,6 +339,6 @@ def _draw_means(
     chart: Chart, x: Floats, means: xr.DataArray, errors: xr.DataArray, look: Look
 ) -> None:
     if "limit" in means.coords:
-        chart.curve(x, means["limit"].values, look, _LEADING_ORDER)
+        chart.curve(x, means["limit"].broadcast_like(means).values, look, _LEADING_ORDER)
     marked = along_sites.evenly(len(x), _POINTS)
     chart.points(x[marked], means.values[marked], errors.values[marked], look)

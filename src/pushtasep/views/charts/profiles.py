@@ -107,6 +107,8 @@ def profile(
             "the run is recorded", initial=initial, boundary=boundary, replicas=replicas, seed=seed
         )
         run = sources.read_run(found)
+        if "sample" in run.coords:
+            raise ModelError("samples have no times: the picture `density` draws their profile")
         model = sources.in_floats(model_of(run), "a density profile")
     shown = selections.shown_species(run, model.n, species, _particles(model))
     window = arguments.read_sites(sites, model.length)
@@ -124,9 +126,9 @@ def profile(
         times = _model_times(model, time, shown)
         run = measure.ensemble(
             model,
-            times[-1],
+            float(times[-1]),
             "packed" if initial is None else initial,
-            times,
+            times.tolist(),
             arguments.read_replicas(replicas),
             seed,
             block=width or 1,
@@ -136,7 +138,7 @@ def profile(
         times = _recorded_times(run, time, shown)
     measured = _measured(run, model, times, width)
     theory = _theory(run, model, times)
-    return _draw_profiles(ax, measured, theory, model, window, shown)
+    return _draw_profiles(ax, captions.caption(run), measured, theory, model, window, shown)
 
 
 def limit_shape(
@@ -197,7 +199,7 @@ def limit_shape(
     if given is None:
         times = _model_times(model, time, shown)
         start = "packed" if initial is None else initial
-        shapes = model.hydrodynamics(start, times, boundary=boundary or "periodic")
+        shapes = model.hydrodynamics(start, times.tolist(), boundary=boundary or "periodic")
     else:
         arguments.refuse_unused("the start is recorded", initial=initial, boundary=boundary)
         times = _recorded_times(given, time, shown)
@@ -208,7 +210,7 @@ def limit_shape(
     title = f"{captions.caption(shapes if given is None else given)}\n{captions.wrapped(facts)}"
     shapes = selections.with_dimensions(shapes[["density"]], "time", "site", "species")
     held = selections.shown_sites(shapes, model.length, numbers)
-    chart = Chart(ax, title)
+    chart = Chart(ax, title.strip())
     families = chart.looks(species_colours(model.n, shown), _time_labels(times))
     for shape, looks in zip(shapes["density"].transpose("time", ...), families, strict=True):
         for h, look in zip(shown, looks, strict=True):
@@ -264,8 +266,8 @@ def _measured(run: xr.Dataset, model: PushTASEP, times: Floats, block: int | Non
         selections.require_whole(run, model, "slot")
         if (np.diff(np.atleast_1d(run["site"].values)) != 1).any():
             raise ModelError("a profile needs consecutive sites: choose them with `sites`")
-        states = selections.at_times(run.drop_vars(["flux", "net_flux"], errors="ignore"), times)
-        return measure.profile(states, block=block or 1)
+        states = selections.at_times(run[["state"]], times)
+        return measure.profile(selections.with_dimensions(states, "site"), block=block or 1)
     if "density_error" not in run or "replica" in run["density"].dims:
         raise ModelError("this dataset has neither states nor a profile: record states, or measure")
     if block not in (None, run["density"].attrs.get("block")):
@@ -293,6 +295,7 @@ def _theory(run: xr.Dataset, model: PushTASEP, times: Floats) -> _Theory | None:
 
 def _draw_profiles(
     ax: Axes | None,
+    caption: str,
     measured: xr.Dataset,
     theory: _Theory | None,
     model: PushTASEP,
@@ -310,7 +313,7 @@ def _draw_profiles(
         facts.append(captions.replicas(int(measured.attrs["replicas"])))
     if block > 1:
         facts.append(f"blocks of {block:,} sites")
-    chart = Chart(ax, f"{captions.caption(measured)}\n{captions.wrapped(facts)}")
+    chart = Chart(ax, f"{caption}\n{captions.wrapped(facts)}")
     families = chart.looks(species_colours(model.n, shown), _time_labels(times))
     for row, looks in enumerate(families):
         for h, look in zip(shown, looks, strict=True):

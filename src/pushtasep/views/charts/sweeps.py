@@ -30,6 +30,7 @@ _SIMULATED = "simulated_"
 _NO_QUANTITIES = ("state", "samples", "flux", "net_flux", "rings", "error", "site_rates")
 _COUNTED_FROM_ONE = ("site", "bond")
 _MANY_REPLICAS = 8
+_FEW_VALUES = 30
 _LONGEST_TICK = 14  # characters
 _LABELS = {
     "t": "$t$",
@@ -143,7 +144,7 @@ def read_quantity(dataset: xr.Dataset, name: str, along: str | None) -> Quantity
         means, errors = over_replicas(simulated)
         if 1 < simulated.sizes.get("replica", 1) < _MANY_REPLICAS:
             caveats.append(averages.TOO_SHORT)
-        if study_of(dataset).settings["simulate"]["initial"] != "stationary":
+        if not sources.is_stationary(dataset):
             caveats.append(averages.RELAXING)
     if exact is None:
         exact = xr.full_like(means, np.nan)
@@ -185,7 +186,7 @@ def draw_quantity(
         for part, look in zip(parts, looks, strict=True):
             at = part.sel(place)
             exact, means, errors = (at[name].values for name in ("exact", "means", "errors"))
-            chart.curve(axis.places, exact, look)
+            chart.curve(axis.places, exact, look, dotted=len(exact) <= _FEW_VALUES)
             chart.points(axis.places, means, errors, look)
             if np.isnan(means).all() and np.isfinite(errors).any():
                 chart.band(axis.places, exact, errors, look)

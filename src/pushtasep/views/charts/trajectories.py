@@ -108,10 +108,8 @@ def trajectory(
         speed = drift[-1] / (times[-1] - times[0])
         chart.curve(times, drift, Look(), f"the speed of\nsound, {speed:.4g}")
     if len(moved) > 1:
-        marked = np.intersect1d(
-            len(times) - 1 - along_sites.evenly(len(times), _POINTS),
-            np.flatnonzero(moved.notnull().all("replica").values),
-        )
+        complete = np.flatnonzero(moved.notnull().all("replica").values)
+        marked = complete[along_sites.evenly(len(complete), _POINTS)]
         chart.points(
             times[marked], means.values[marked], errors.values[marked], Look(shade(colour, 1.3))
         )
@@ -181,7 +179,7 @@ def two_point(
     second = int(facts["second"])
     times = selections.shown_times(measured, time, _DEFAULT_TIMES if time is None else _MOST_TIMES)
     measured = selections.at_times(measured, times)
-    is_stationary = run.attrs.get("initial", "stationary") == "stationary"
+    is_stationary = sources.is_stationary(run)
     sounds = _sounds(model, first, second) if is_stationary else []
     distances = _distances(model.length, sounds, times[-1])
     held = np.isin(distances % model.length, measured["distance"].values)

@@ -40,7 +40,7 @@ def caption(source: PushTASEP | xr.Dataset, without: Sequence[str] = ()) -> str:
 
 def start(run: xr.Dataset | xr.DataArray) -> str:
     """Say where a run started."""
-    initial = str(run.attrs["initial"])
+    initial = str(run.attrs.get("initial", "stationary"))
     if initial.startswith("jump:"):
         return "from the jump " + initial.removeprefix("jump:").replace(",", " | ")
     return f"from the {initial} start" if initial in NAMED_STARTS else "from the given start"

@@ -49,15 +49,22 @@ class Chart:
         self._theory: dict[str, Look] = {}
         self._errors_known: list[bool] = []
 
-    def curve(self, x: ArrayLike, y: ArrayLike, look: Look, meaning: str = "exact") -> None:
-        """Draw a line from theory, unless it is NaN throughout. The legend gives its `meaning`."""
+    def curve(
+        self, x: ArrayLike, y: ArrayLike, look: Look, meaning: str = "exact", dotted: bool = False
+    ) -> None:
+        """Draw a line from theory, unless it is NaN throughout. The legend gives its `meaning`.
+
+        A `dotted` line shows where its values were computed.
+        """
         known = np.isfinite(y)
         if not known.any():
             return
         # A value with no neighbour makes no stretch of line, so it gets a dot.
         alone = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])
         [line] = self.ax.plot(x, y, color=look.colour, linestyle=look.dashes)
-        if alone.any():
+        if dotted:
+            line.set_marker(".")
+        elif alone.any():
             line.set(marker=".", markevery=alone.tolist())
         self._shift([line], look)
         self._explain(meaning, look._replace(marker=""))
