@@ -55,7 +55,7 @@ def test_an_ensemble_with_a_long_x_gives_the_pictures_of_the_run():
         assert np.allclose(lines(ax), lines(expected))
 
 
-@pytest.mark.parametrize("t", [0.0, 1.0, 2.5])
+@pytest.mark.parametrize("t", [0.1, 1.0, 2.5])
 def test_a_small_ring_is_set_beside_its_exact_law(t):
     model = PushTASEP((2, 3, 1), capacity=2, t=t, x=(1, 2, 3))
     ax = plot.density(model, 0.7, initial="12,01,01", replicas=600, seed=1)

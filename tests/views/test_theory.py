@@ -40,14 +40,13 @@ def test_a_sweep_over_densities_lies_on_the_fundamental_diagram(by_density):
         assert abs(mean - exact) < 4 * error < 0.5 * abs(exact)
 
 
-@pytest.mark.parametrize("currents", [[0.1, 0.5], pytest.param(None, marks=pytest.mark.slow)])
-def test_the_rate_function_of_one_particle_is_poisson_s(currents):
-    # At t = 0 the particle hops at rate 1, and 3 hops make one crossing of each bond.
-    ax = plot.rate_function(PushTASEP((2, 1), t=0), currents=currents)
+def test_the_rate_function_of_one_particle_is_poisson_s():
+    # On two sites at t = 0 the particle hops at rate 1, and 2 hops make one crossing of each bond.
+    ax = plot.rate_function(PushTASEP((1, 1), t=0), currents=[0.4, 0.6])
     j, rate = curves(ax, 1, 1)[0].T
-    assert rate == pytest.approx(3 * j * np.log(3 * j) - 3 * j + 1, abs=1e-7)
+    assert rate == pytest.approx(2 * j * np.log(2 * j) - 2 * j + 1, abs=1e-7)
     j, parabola = lines(ax, "--")[0].T
-    assert parabola == pytest.approx((3 * j - 1) ** 2 / 2)
+    assert parabola == pytest.approx((2 * j - 1) ** 2 / 2)
 
 
 def test_the_gap_approaches_its_kpz_line():

@@ -209,8 +209,8 @@ def _estimates(run: xr.Dataset, model: PushTASEP, sites: Integers) -> Averages:
     """Return the mean densities at these sites, of independent samples or over a run's time."""
     selections.require_whole(run, model, "slot")
     if "duration" not in run.attrs:
-        means = measure.profile(run).isel(time=0).drop_duplicates("site").sel(site=sites)
-        return Averages(means["density"], means["density_error"], [])
+        found = measure.profile(run).isel(time=0).drop_duplicates("site").sel(site=sites)
+        return Averages(found["density"], found["density_error"], [])
     if "density" not in run:
         raise ModelError(
             "this run has no average densities: it was made with density=False. Give a time "

@@ -110,7 +110,7 @@ def _of_sweep(sweep: xr.Dataset) -> tuple[dict[str, str], list[str]]:
 
 def _listed(values: Sequence[Value] | Mapping[str, object] | Value | str) -> str:
     if isinstance(values, Mapping):
-        return distribution_label(values)
+        return distribution_label(dict(values))
     if isinstance(values, str) or not isinstance(values, Sequence):
         return number(values)
     return number(values[0]) if len(values) == 1 else f"({', '.join(map(number, values))})"
