@@ -20,6 +20,7 @@ Boundary: TypeAlias = Literal["periodic", "open"]
 
 NAMED_STARTS = {"stationary": "stationary", "packed": "packed", "step": "packed", "flat": "flat"}
 
+_LARGEST_NETWORK = 12
 _JUMP = "jump:"
 _CHOICES = (
     '"stationary", "packed", "step", "flat", two densities as in "jump:0.8,0.2", or a state such '
@@ -30,6 +31,20 @@ _CHOICES = (
 def species_type(n: int) -> np.dtype[np.signedinteger]:
     """Return the smallest signed integer type that holds the species 0..n."""
     return np.min_scalar_type(-n - 1)
+
+
+def sorted_sites(rings: SpeciesArray) -> SpeciesArray:
+    """Return a copy with each site sorted. For small sites a network beats NumPy's sort by far."""
+    capacity = rings.shape[-1]
+    if capacity > _LARGEST_NETWORK:
+        return np.sort(rings.astype(np.int32)).astype(rings.dtype)
+    slots = list(np.moveaxis(rings, -1, 0).copy())
+    for last in range(1, capacity):
+        for i in range(last, 0, -1):
+            pair = slots[i - 1 : i + 1]
+            slots[i - 1] = np.minimum(*pair)
+            slots[i] = np.maximum(*pair)
+    return np.stack(slots, axis=-1)
 
 
 def read_boundary(boundary: str, parameters: Parameters) -> Boundary:
@@ -95,7 +110,7 @@ def start_array(sector: Sector, initial: StartLike) -> SpeciesArray:
         slots = _evenly_spread(species, counts)
     else:
         slots = _jump(sector, species, counts, *_read_densities(sector, start))
-    return np.sort(slots.reshape(sector.length, sector.capacity), axis=1)
+    return sorted_sites(slots.reshape(sector.length, sector.capacity))
 
 
 def require_in_sector(sector: Sector, ring: SpeciesArray, what: str) -> None:
@@ -124,7 +139,7 @@ def _read_state(sector: Sector, state: StateLike) -> SpeciesArray:
         ring = given
     else:
         ring = np.array(member(sector, given).sites)
-    return np.sort(ring.reshape(shape).astype(species_type(sector.n)), axis=1)
+    return sorted_sites(ring.reshape(shape).astype(species_type(sector.n)))
 
 
 def _read_densities(sector: Sector, name: str) -> tuple[float, float]:

@@ -157,6 +157,24 @@ def four_words() -> Words:
     return Pointer(np.zeros(4, np.int64))
 
 
+def _emit_attributes(call: _Call, names: Sequence[str]) -> ir.Value:
+    attributes = call.builder.function.attributes
+    attributes.discard("alwaysinline")
+    for name in names:
+        attributes.add(name)
+    return call.context.get_dummy_value()
+
+
+@_compiled_as(partial(_emit_attributes, names=["noinline"]), lambda: types.void)
+def keep_apart() -> None:
+    """Keep the calling subroutine out of its callers, so that its loop has all the registers."""
+
+
+@_compiled_as(partial(_emit_attributes, names=["noinline", "optsize"]), lambda: types.void)
+def keep_small() -> None:
+    """Do as `keep_apart` does, and leave the loops as they are written: that compiles sooner."""
+
+
 def _emit_prefetch(call: _Call) -> ir.Value:
     pointer, offset = call.values
     place = call.builder.bitcast(call.builder.gep(pointer, [offset]), cgutils.voidptr_t)

@@ -9,7 +9,14 @@ node and the size of each.
 from __future__ import annotations
 
 from pushtasep.jit import subroutine
-from pushtasep.montecarlo.primitives.bit_kernels import Words, popcount, select, sign_mask
+from pushtasep.montecarlo.primitives.bit_kernels import (
+    Words,
+    advanced,
+    keep_apart,
+    popcount,
+    select,
+    sign_mask,
+)
 
 PAST_THE_END = -1
 
@@ -17,8 +24,11 @@ PAST_THE_END = -1
 @subroutine
 def change_count(bits: Words, tiers: Words, levels: int, word: int, change: int) -> None:
     """Tell the tree that a word has gained `change` members."""
-    for tier in range(1, tiers[0]):
-        bits[(tiers[2 * tier + 1] + (word >> 4 * tier)) * levels] += change
+    tier = 1
+    while tier < tiers[0]:
+        word >>= 4
+        bits[(tiers[2 * tier + 1] + word) * levels] += change
+        tier += 1
 
 
 @subroutine
@@ -29,16 +39,8 @@ def seek(bits: Words, tiers: Words, levels: int, start: int, skip: int, wraps: b
     """
     node = start >> 6
     near = bits[node * levels] & (-1 << (start & 63))
-    return seek_in_word(bits, tiers, levels, node, near, skip, wraps)
-
-
-@subroutine
-def seek_in_word(
-    bits: Words, tiers: Words, levels: int, node: int, near: int, skip: int, wraps: bool
-) -> int:
-    """Do what `seek` does, given the members `near` of a word that come first."""
     count = popcount(near)
-    beyond = sign_mask(count - 1 - skip)  # all ones if it is not among those
+    beyond = sign_mask(count - 1 - skip)  # all ones if it is not in the first word
     word = near ^ ((near ^ bits[(node + 1) * levels]) & beyond)
     rest = skip - (count & beyond)
     if rest < popcount(word):
@@ -49,34 +51,31 @@ def seek_in_word(
 @subroutine
 def _seek_far(bits: Words, tiers: Words, levels: int, node: int, skip: int, wraps: bool) -> int:
     """Do what `seek` does from the start of a word, by climbing the tree and coming down."""
+    keep_apart()
     tier = 0
-    top = tiers[0] - 1
     while True:
-        if node >= tiers[2 * tier + 2]:
-            if not wraps:
-                return PAST_THE_END
-            tier = top
-            node = 0
-        while tier < top and node & 15 == 0:
-            tier += 1
-            node >>= 4
-        entry = bits[(tiers[2 * tier + 1] + node) * levels]
-        count = entry if tier else popcount(entry)
-        if skip < count:
-            break
-        skip -= count
-        node += 1
-    while tier:
-        tier -= 1
-        node <<= 4
-        while True:
-            entry = bits[(tiers[2 * tier + 1] + node) * levels]
-            count = entry if tier else popcount(entry)
+        nodes = advanced(bits, tiers[2 * tier + 1] * levels)
+        size = tiers[2 * tier + 2]
+        end = (node | 15) + 1 if node | 15 < size else size  # of the nodes under one parent
+        while node < end:
+            count = nodes[node * levels] if tier else popcount(nodes[node * levels])
             if skip < count:
                 break
             skip -= count
             node += 1
-    return node * 64 + select(entry, skip)
+        if node < end:
+            if not tier:
+                return node * 64 + select(nodes[node * levels], skip)
+            tier -= 1
+            node <<= 4
+        elif end < size:
+            tier += 1
+            node >>= 4
+        elif wraps:
+            tier = tiers[0] - 1
+            node = 0
+        else:
+            return PAST_THE_END
 
 
 @subroutine

@@ -11,6 +11,7 @@ from pushtasep.montecarlo.primitives.bit_kernels import (
     address,
     advanced,
     high_product,
+    keep_small,
     rotate,
     row_address,
     shift_down,
@@ -134,6 +135,7 @@ def draw_skip(generator: Words, table: Words, size: int, log_q: float, count: in
 @subroutine
 def _draw_from_mode(generator: Words, mode: int, peak: float, a: float, b: float) -> int:
     """Invert a law with p(k+1)/p(k) = (a - bk)/(k+1), outwards from p(mode) = peak."""
+    keep_small()
     while True:  # again only if rounding has left the probabilities short of the uniform
         rest = draw_uniform(generator) - peak
         if rest < 0:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pushtasep import progress
 from pushtasep.arrays import Integers, SpeciesArray
 from pushtasep.lattice.parameters import Parameters
-from pushtasep.lattice.starts import species_type
+from pushtasep.lattice.starts import sorted_sites, species_type
 from pushtasep.limits import require_memory
 from pushtasep.montecarlo.primitives.draw_tables import index_layout, skip_table, start_streams
 from pushtasep.montecarlo.primitives.seeds import Family, stream_keys
@@ -31,7 +31,6 @@ _BLOCK_SLOTS = 2**19  # a thread's work between two looks at Ctrl-C
 _SHARING_SLOTS = 2**24  # samples of so many slots in all share the growing of a forest
 _KEPT_BYTES = 2**27
 _NEGLIGIBLE = 1e-20  # far below the resolution of a uniform draw
-_LARGEST_NETWORK = 12
 
 
 def sample(parameters: Parameters, size: int, seed: int, threads: int) -> SpeciesArray:
@@ -172,23 +171,7 @@ class Sampler:
             self._ring, label, shift, generators, counts, rows, queue, scratch
         )
         sites = rows.reshape(rings.shape)
-        rings[...] = (
-            _sorted_sites(sites.astype(rings.dtype)) if label == self._labels[-1] else sites
-        )
-
-
-def _sorted_sites(rings: SpeciesArray) -> SpeciesArray:
-    """Sort each site. A network of comparisons does small ones several times quicker than NumPy."""
-    capacity = rings.shape[-1]
-    if capacity > _LARGEST_NETWORK:
-        return np.sort(rings.astype(np.int32)).astype(rings.dtype)
-    slots = list(np.moveaxis(rings, -1, 0).copy())
-    for last in range(1, capacity):
-        for i in range(last, 0, -1):
-            pair = slots[i - 1 : i + 1]
-            slots[i - 1] = np.minimum(*pair)
-            slots[i] = np.maximum(*pair)
-    return np.stack(slots, axis=-1)
+        rings[...] = sorted_sites(sites.astype(rings.dtype)) if label == self._labels[-1] else sites
 
 
 def _is_stretched(parameters: Parameters) -> bool:

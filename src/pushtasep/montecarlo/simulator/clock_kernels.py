@@ -25,6 +25,7 @@ from pushtasep.montecarlo.primitives.bit_kernels import (
     advanced,
     four_words,
     high_product,
+    keep_small,
     row_address,
     shift_down,
 )
@@ -173,6 +174,7 @@ def advance(
 
 @subroutine
 def _copy(source: Words, target: Words, count: int) -> None:
+    keep_small()
     for i in range(count):
         target[i] = source[i]
 
@@ -200,6 +202,7 @@ def _add_laps(counters: Words, species: int, key: int, log_chance: float, mirror
     anticlockwise, which takes one more turn off its clockwise step. The laps of a move depend on
     the `key` and on the move's number alone, so they too are the same whatever is recorded.
     """
+    keep_small()
     first = counters[LAPPED * species]
     last = counters[MOVES * species]
     laps = 0
@@ -216,6 +219,7 @@ def _add_laps(counters: Words, species: int, key: int, log_chance: float, mirror
 @subroutine
 def _probe(rules: Rules, plan: Plan, index: Words, counters: Words, probe: Pointer[float]) -> None:
     """Note the flux, and for each level the two components of its longest density wave."""
+    keep_small()
     species = rules.species
     levels = rules.levels
     for h in range(species):
@@ -239,6 +243,7 @@ def _close_part(
     row: int,
 ) -> None:
     """Update the scatter of each density's means over the parts, by Welford's recurrence."""
+    keep_small()
     sums = row_address(state.sums, row)
     integrals = row_address(state.integrals, row)
     scatter = row_address(state.scatter, row)

@@ -64,8 +64,10 @@ class Simulator:
         self._start: Sampler | SpeciesArray
         if request.start_name == "stationary":
             self._start = Sampler(request.parameters, request.seed, keep=request.replicas > 1)
-        else:
+        elif isinstance(request.initial, str):
             self._start = start_array(request.parameters.sector, request.initial)
+        else:
+            self._start = request.initial
 
     def frames(self, indices: Iterable[SupportsIndex], threads: int = 1) -> Frames:
         """Run these replicas to the end, and return their frames as (replica, time, ...)."""
