@@ -24,6 +24,7 @@ LAYERS = [
     "measure",
     "runs",
     "files",
+    "warming",
     "verification",
     "model",
     "methods",

@@ -11,7 +11,9 @@ import pytest
 from interface import public_objects
 
 OBJECTS = dict(public_objects())
-FUNCTIONS = {name: it for name, it in OBJECTS.items() if inspect.isroutine(it)}
+FUNCTIONS = {
+    name: it for name, it in OBJECTS.items() if inspect.isfunction(it) or inspect.ismethod(it)
+}
 
 
 def section(text, title):

@@ -1,7 +1,9 @@
 """Where and how a command's result is written."""
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence, Sized
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
 from itertools import islice
@@ -11,10 +13,12 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 from typer import Option
 
 from pushtasep.errors import ModelError
+from pushtasep.files.atomic import atomic, require_writable
+from pushtasep.progress import task
 
 if TYPE_CHECKING:
+    from pushtasep.files.table import Table
     from pushtasep.model import PushTASEP
-    from pushtasep.views.tables import Table
 
 _TERMINAL_ROWS = 200
 _HEAD_ROWS = 40
@@ -84,8 +88,6 @@ class OutputOptions:
     force: Force = False
 
     def __post_init__(self) -> None:
-        from pushtasep.files.atomic import require_writable
-
         if self.output == Path("-"):
             object.__setattr__(self, "output", None)
         if self.output is not None:
@@ -115,8 +117,6 @@ class OutputOptions:
 
     def write(self, table: "Table") -> None:
         """Write the table to the file, or else to standard output."""
-        from pushtasep.files.atomic import atomic
-
         self.require_text()
         chosen = self.format or _BY_SUFFIX.get(self.suffix, Format.TABLE)
         if self.output is not None:
@@ -134,14 +134,19 @@ class OutputOptions:
         from pushtasep.files.table import write_json
         from pushtasep.views import tables
 
-        if chosen is Format.JSON:
-            write_json(table, stream, self.syntax)
-        elif chosen is Format.CSV:
-            tables.write_csv(table, stream, self.syntax)
-        elif chosen is Format.LATEX:
-            tables.write_latex(table, stream)
-        else:
-            tables.write_text(table, stream, self.syntax)
+        with ExitStack() as stack:
+            if not stream.isatty():  # on a terminal the rows themselves show progress
+                length = _row_count(table)
+                advance = stack.enter_context(task("Writing", length))
+                table = replace(table, rows=_counted(table, advance), length=length)
+            if chosen is Format.JSON:
+                write_json(table, stream, self.syntax)
+            elif chosen is Format.CSV:
+                tables.write_csv(table, stream, self.syntax)
+            elif chosen is Format.LATEX:
+                tables.write_latex(table, stream)
+            else:
+                tables.write_text(table, stream, self.syntax)
 
     def _show(self, table: "Table") -> None:
         """Draw the table for a person; of a long one, the head."""
@@ -161,8 +166,22 @@ class OutputOptions:
             drawn.add_row(*(Text(cell_text(cell, self.syntax)) for cell in row))
         Console().print(drawn)
         if is_cut:
-            length = len(table.rows) if hasattr(table.rows, "__len__") else table.length  # type: ignore[arg-type]
+            length = _row_count(table)
+            of_all = f" of {length:,}" if length else ""
             say(
-                f"These are the first {_HEAD_ROWS} rows{f' of {length:,}' if length else ''}. "
+                f"These are the first {_HEAD_ROWS} rows{of_all}. "
                 "For all of them, add -o FILE or --format csv, or pipe the output."
             )
+
+
+def _row_count(table: "Table") -> int | None:
+    return len(table.rows) if isinstance(table.rows, Sized) else table.length
+
+
+def _counted(table: "Table", advance: Callable[[float], None]) -> Iterator[Sequence[object]]:
+    """Yield the rows, reporting progress about a thousand times."""
+    step = 1 + (_row_count(table) or 100_000) // 1000
+    for number, row in enumerate(table.rows, 1):
+        yield row
+        if number % step == 0:
+            advance(step)
