@@ -102,6 +102,7 @@ def test_sites_are_counted_from_1_and_state_is_the_start(cli, monkeypatch):
     assert drawn == [("12,00,01", range(1, 3))]
 
 
+@pytest.mark.slow
 def test_a_sweep_is_drawn_whole_or_at_a_point(cli):
     grid = {"t": ["1/3", 2], "m": [[2, 2], [3, 1]]}
     sweep({"compute": ["current", "density"], "grid": grid}, "out", workers=1)
@@ -166,6 +167,7 @@ def test_bad_input_gives_one_message_and_no_file(cli, run, line, message):
     assert os.listdir() == ["run.nc"]
 
 
+@pytest.mark.slow
 def test_the_command_needs_no_display_and_leaves_pyplot_alone():
     script = (
         "import sys; from pushtasep.cli.main import main;"

@@ -225,6 +225,7 @@ def test_pictures_use_the_given_axes_and_change_nothing_else(swept):
     assert dict(dict.items(matplotlib.rcParams)) == settings
 
 
+@pytest.mark.slow
 def test_without_matplotlib_tikz_works_and_the_rest_name_the_extra():
     script = """
 import sys

@@ -63,6 +63,7 @@ def test_longer_rings_repeat_the_pattern_of_x():
     assert marks(ax, "x")[0][1].tolist() == pytest.approx([6, longer.spectral_gap()])
 
 
+@pytest.mark.slow
 def test_the_gap_of_a_sweep_over_lengths(tmp_path):
     study = {"compute": ["sound_mode"], "densities": 0.5, "t": 0.3, "grid": {"length": [8, 4]}}
     [waves] = marks(plot.gap(sweep(study, tmp_path, workers=1)), "o")

@@ -154,7 +154,7 @@ def rate_function(
     Examples
     --------
     >>> from pushtasep import PushTASEP, plot
-    >>> plot.rate_function(PushTASEP((10, 10), t=0.3), currents=[1, 1.5]).get_xlabel()
+    >>> plot.rate_function(PushTASEP((2, 2), t=0.3), currents=[1, 1.5]).get_xlabel()
     'net current $j$'
     """
     canvas.require_matplotlib(ax)
