@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 import pushtasep
 from benchmarks.harness import Report, peak_memory, timed
 from pushtasep import PushTASEP
-from pushtasep.runs.recording import record as recording
+from pushtasep.runs.recording import recorder as recording
 
 LOOPBACK = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 

@@ -15,12 +15,12 @@ FILES = {
     "__init__": "",
     "constants": "from typing import NamedTuple\nSHIFT = 100\n"
     "class Pair(NamedTuple):\n    a: int\n    b: int\n",
-    "inner": "from pushtasep.jit import inline\n@inline\ndef bump(x):\n    return x + 1\n",
+    "inner": "from pushtasep.jit import subroutine\n@subroutine\ndef bump(x):\n    return x + 1\n",
     "middle": "from pushtasep.jit import subroutine\nfrom toy.inner import bump\n"
     "@subroutine\ndef twice(x):\n    return 2 * bump(x)\n",
-    "outer": "from pushtasep.jit import lean_kernel\nfrom toy.middle import twice\n"
+    "outer": "from pushtasep.jit import kernel\nfrom toy.middle import twice\n"
     "from toy.constants import SHIFT\n"
-    "@lean_kernel\ndef run(pair):\n    return twice(pair.a) + SHIFT\n",
+    "@kernel\ndef run(pair):\n    return twice(pair.a) + SHIFT\n",
 }
 
 

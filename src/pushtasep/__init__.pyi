@@ -37,7 +37,7 @@ from .montecarlo.statistics.summaries import summarize as summarize
 from .progress import show_progress as show_progress
 from .reading.x_files import read_x_file as read_x_file
 from .runs.exports import export_markov_matrix as export_markov_matrix
-from .runs.recording.record import record as record
+from .runs.recording.recorder import record as record
 from .runs.replays import replay as replay
 from .runs.samples import sample_dataset as sample_dataset
 from .runs.saved import load as load

@@ -28,44 +28,26 @@ _Result = TypeVar("_Result")
 _COMPILING = "Compiling for this machine. That takes seconds, and happens once."
 
 
-def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Compile a function on first use, releasing the GIL, and keep it on the disk."""
-    return _compiled(function, allocates=True)
-
-
-def lean_kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Do as `kernel` does, for a function that neither makes nor returns an array.
-
-    Without reference counts it compiles sooner, and its calls are cheaper.
-    """
-    return _compiled(function, allocates=False)
-
-
-def inline(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Mark a small helper whose text Numba copies into each kernel that calls it."""
-    note_source(function.__module__)
-    helper = numba.njit(inline="always", error_model="numpy")(function)
-    return cast("Callable[_Arguments, _Result]", helper)
-
-
 def subroutine(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Mark a helper that makes no array. It is compiled once, and LLVM copies it into its callers.
+    """Mark a helper of kernels. It is typed once, and LLVM copies it into its callers.
 
-    That is quicker than `inline` for a helper with many calls. Its calls must be positional,
-    with no defaults. Python sees the plain function.
+    Its calls must be positional, with no defaults. Python sees the plain function.
     """
     note_source(function.__module__)
     register_subroutine(function)
     return function
 
 
-def _compiled(
-    function: Callable[_Arguments, _Result], allocates: bool
-) -> Callable[_Arguments, _Result]:
+def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Compile a function on first use, releasing the GIL, and keep it on the disk.
+
+    Neither it nor its subroutines may make or return an array: without reference counts they
+    compile sooner, and their calls are cheaper.
+    """
     if numba.config.DISABLE_JIT:
         return function
     note_source(function.__module__)
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     dispatcher = numba.njit(**options)(function)
     cache = KernelCache(function, dispatcher.targetctx)
     dispatcher._cache = cache

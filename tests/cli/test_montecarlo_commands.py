@@ -56,6 +56,43 @@ def test_simulate_agrees_with_the_exact_values_beside_it(cli):
         assert abs(row["estimate"] - row["exact"]) < 4 * row["error"] < 0.03
 
 
+def test_simulate_explains_a_clockwise_current_and_gives_the_net_one(cli):
+    line = "simulate -m 500,300,200 -t 2 --time 200 --replicas 8 --seed 1 --no-density"
+    clockwise, net = cli(f"{line} --format json"), cli(f"{line} --format json --net")
+    assert re.fullmatch("Flux is counted clockwise.*--net.\n", clockwise.err)
+    assert net.err == ""
+    assert rows(net)[:3] == rows(clockwise)
+    exact = PushTASEP((500, 300, 200), t=2.0).net_current()
+    for row, value in zip(rows(net)[3:], exact, strict=True):
+        assert (row["quantity"], row["exact"]) == ("net_current", pytest.approx(value))
+        assert abs(row["estimate"] - value) < 4 * row["error"] < 0.1
+
+
+def test_simulate_with_an_open_end(cli):
+    line = "simulate -m 30,30 -t 0.5 --time 9 --initial jump:1,0.25 --boundary open --seed 1"
+    run = PushTASEP((30, 30), t=0.5).simulate(9, "jump:1,0.25", seed=1, boundary="open")
+    last = rows(cli(f"{line} --frames 2 --net --format json"))[-1]
+    assert (State(last["state"]), last["net_flux_0"]) == (State(run.state[0, 1]), run.flux[0, 1, 0])
+    averages = cli(f"{line} --format json")
+    assert {row["exact"] for row in rows(averages)} == {None}
+    assert "clockwise" not in averages.err
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "absent"),
+    [
+        (f"sample {OPTIONS}", 0, {"xarray", "pandas"}),
+        (f"simulate {OPTIONS} --time 1", 0, {"xarray", "pandas"}),
+        (f"simulate {OPTIONS} --time 1 --frames 100000000", 2, {"xarray", "numba"}),
+    ],
+)
+def test_tables_and_refusals_wait_for_no_library_that_they_do_not_need(line, status, absent):
+    code = f"import sys, pushtasep.cli.main as m; print(m.main({line.split()}), *sys.modules)"
+    output = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    found, *loaded = output.splitlines()[-1].split()
+    assert (int(found), absent & set(loaded)) == (status, set())
+
+
 def test_simulate_warns_of_a_short_run(cli):
     outcome = cli(
         "simulate -m 900,600,600 -l 3 -t 0.5 --time 50 --seed 1 --no-density --format json"
@@ -88,6 +125,11 @@ def test_simulate_prints_the_frames_asked_for(cli, start):
         ("simulate -m 2,2 -t 1 --time -1", "negative"),
         ("simulate -m 2,2 -t 1 --time 1 --replicas 1e15", "memory"),
         ("simulate -m 2,2 -t 1 --time 1 --initial wedge", "packed"),
+        ("simulate -m 2,2 -t 1 --time 1 --net", "no net flux at t = 1"),
+        ("simulate -m 2,2 -t 2 --time 1 --initial step --boundary open", "needs t < 1"),
+        ("simulate -m 2,2 -t 1 --time 1 --frames 10000 --replicas 10000", "100,000,000 states"),
+        ("simulate -m 50000,50000 -t 1 --time 1 --frames 40000000", "fewer times"),
+        ("sample -m 2,2 -t 1 --size 100000000", "-o FILE.nc"),
         ("sample -m 2,2 -t 1 --size many", "size"),
         ("density -m 2,2 --occupation 5", "species = 5"),
     ],

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from scipy import signal
+import xarray as xr
+from scipy import signal, stats
 from support import uneven
 
 from pushtasep import ModelError, PushTASEP
@@ -69,12 +70,35 @@ def test_one_run_at_t_zero_may_be_trapped_in_a_closed_class():
     assert "closed classes" in summary.attrs["warning"]
 
 
-def test_an_average_that_never_varied_has_no_error_of_zero():
-    summary = summarize(PushTASEP((999, 1, 0), t=0.5).simulate(20, replicas=8, seed=1))
-    unvisited = summary["density"].sel(species=1) == 0
-    assert unvisited.any()
-    assert (summary["density_error"].sel(species=1).isnull() == unvisited).all()
-    assert (summary["density_error"].sel(species=2) == 0).all()
+@pytest.mark.parametrize("t", [0, 0.5])
+def test_an_average_that_never_varied_has_no_error_of_zero(t):
+    run = PushTASEP((999, 1, 0), t=t).simulate(20, replicas=8, seed=1, errors=True)
+    for found in (run, summarize(run), summarize(run.isel(replica=[0, 1]))):
+        unvisited = found["density"].sel(species=1) == 0
+        assert unvisited.any()
+        assert (found["density_error"].sel(species=1).isnull() == unvisited).all()
+        assert (found["density_error"].sel(species=2) == 0).all()
+
+
+def test_a_selection_of_sites_and_species_has_its_part_of_the_summary():
+    run = uneven((2, 3, 1), 2, 0.5, float).simulate(500, replicas=8, seed=1)
+    part = {"site": 1, "species": [2, 0]}
+    assert summarize(run.sel(part).transpose()).identical(summarize(run).sel(part))
+
+
+def test_a_sweep_is_averaged_over_its_replicas_and_then_over_an_axis():
+    values = np.random.default_rng(1).normal(size=(2, 9, 4, 3))
+    values[1, ..., 2] = np.nan  # padding
+    dims = ("t", "realisation", "replica", "species")
+    variables = {"simulated_current": (dims, values), "current": (dims[:2], values[..., 0, 0])}
+    sweep = xr.Dataset(variables, {"t": [0.5, 2]}, {"study": "{}"})
+    each, both = summarize(sweep), summarize(sweep, over="realisation")
+    np.testing.assert_allclose(each["current_error"], stats.sem(values, axis=2))
+    np.testing.assert_allclose(both["current_error"], stats.sem(values.mean(axis=2), axis=1))
+    np.testing.assert_allclose(both["exact_current"], values[..., 0, 0].mean(axis=1))
+    assert (bool(each["too_short"]), bool(both["too_short"])) == (True, False)
+    with pytest.raises(ModelError, match="an axis of this sweep: t, realisation"):
+        summarize(sweep, over="disorder")
 
 
 def test_a_run_that_has_lost_what_the_summary_needs_is_refused():

@@ -13,6 +13,7 @@ from support import uneven
 
 from pushtasep import ModelError, PushTASEP, State, TooLargeError
 from pushtasep.model import parameters_of
+from pushtasep.montecarlo.primitives.seeds import read_seed
 from pushtasep.montecarlo.simulator.buffers import CARRY
 from pushtasep.montecarlo.simulator.request import Request
 from pushtasep.montecarlo.simulator.simulator import Simulator, results_of, simulate
@@ -152,6 +153,42 @@ def test_an_unseeded_run_replays_from_its_file(model, initial, tmp_path):
     assert carry_out(Request.from_dataset(xr.load_dataset(tmp_path / "run.nc"))).identical(run)
 
 
+@pytest.mark.parametrize("initial", [None, "flat"])
+def test_chosen_replicas_are_those_of_the_whole_run(form, initial):
+    model = uneven((20, 12, 8), 2, 0.9, float)
+    request = request_for(model, 50, initial, [0, 7, 50], 12, 1, net=True)
+    whole, simulator = carry_out(request), Simulator(request)
+    for indices, threads in [(range(4, 8), 1), ([11, 0, 11], 3)]:
+        for name, array in simulator.frames(indices, threads).recorded().items():
+            assert np.array_equal(array, whole[name][list(indices)])
+    part = whole.isel(replica=slice(4, 8))
+    assert carry_out(Request.from_dataset(part)).identical(part)
+    with pytest.raises(ModelError, match="whole numbers from 0"):
+        Request.from_dataset(part.assign_coords(replica=[0, 1, 2, -1]))
+
+
+@pytest.mark.parametrize("times", [[0, 1, 2.5], np.linspace(1, 3, 300), range(4)])
+def test_a_selection_remembers_all_times_since_they_split_the_clock(times):
+    run = SMALL.simulate(3, times=times, seed=1, errors=True)
+    part = run.isel(time=1)[["state", "density"]]
+    assert carry_out(Request.from_dataset(part)).identical(run)
+
+
+def test_a_selection_that_has_lost_its_record_is_refused():
+    uneven_times = SMALL.simulate(1, times=np.linspace(0, 1, 300) ** 2)
+    with pytest.raises(ModelError, match="299 of the 300 times"):
+        Request.from_dataset(uneven_times.isel(time=slice(1, None)))
+    long_x = uneven((200, 200), 1, 0.5, float).simulate(1)
+    for run in (long_x, SMALL.simulate(1, "12,00,11")):
+        with pytest.raises(ModelError, match="selected or reordered"):
+            Request.from_dataset(run.isel(site=slice(None, None, -1)))
+
+
+def test_new_seeds_survive_a_float_and_larger_ones_still_work():
+    assert 2**50 < max(read_seed(None) for _ in range(100)) < 2**53
+    assert SMALL.simulate(1, seed=2**63 - 1).attrs["seed"] == 2**63 - 1
+
+
 def test_the_dataset():
     run = SMALL.simulate(7, replicas=2, seed=3)
     assert {name: array.dims for name, array in run.data_vars.items()} == {
@@ -204,6 +241,8 @@ def test_forms_of_the_initial_state(initial):
         ({"times": [0, 2]}, "times holds 2.0"),
         ({"times": np.array([np.nan])}, "times holds nan"),
         ({"times": [1, 0.5]}, "sort them"),
+        ({"times": range(1, -1, -1)}, "sort them"),
+        ({"times": range(3)}, "times holds 2.0"),
         ({"replicas": 0}, "replicas = 0"),
         ({"seed": "abc"}, "seed"),
         ({"threads": 0}, "threads = 0"),
@@ -229,5 +268,8 @@ def test_refusals():
         SMALL.simulate(1, replicas=10**30)
     with pytest.raises(TooLargeError, match="fewer times"):
         PushTASEP((10**6, 10**6), t=1).simulate(1, times=np.linspace(0, 1, 10**6), replicas=100)
+    for count in (10**8, 10**30):
+        with pytest.raises(TooLargeError, match="fewer times"):
+            SMALL.simulate(count, times=range(count), density=False)
     with pytest.raises(TooLargeError, match="density=False"):
         PushTASEP([1] * 10**5, t=1).simulate(1, replicas=1000)

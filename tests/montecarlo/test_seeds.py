@@ -8,7 +8,7 @@ from montecarlo import seeded
 from support import DATA
 
 from pushtasep import record
-from pushtasep.runs.recording import record as recording
+from pushtasep.runs.recording import recorder as recording
 from pushtasep.runs.recording.checkpoints import Checkpoint
 
 RELEASED = json.loads((DATA / "seeds" / "digests.json").read_text())

@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 from support import DATA, wait_until
 
-from pushtasep import ModelError, PushTASEP, TooLargeError, load, record, set_limits
+from pushtasep import ModelError, PushTASEP, TooLargeError, load, record, replay, set_limits
+from pushtasep.files.archives import read_archive, write_archive
 from pushtasep.files.atomic import locked
-from pushtasep.runs.recording import record as recording
+from pushtasep.montecarlo.simulator.driver import Run
+from pushtasep.runs.recording import recorder as recording
 from pushtasep.runs.recording.checkpoints import Checkpoint
 
 MODEL = PushTASEP((300, 200, 200, 200), 3, t=1.5, x="1*299,3")
@@ -20,7 +22,7 @@ COMMAND = "simulate -m 300,200,200,200 -l 3 -t 1.5 -x 1*299,3 --replicas 3 --see
 
 
 def start(folder, more, **options):
-    line = f"{COMMAND} --time 20000 --checkpoint run.ckpt -o run.nc {more}"
+    line = f"{COMMAND} --time 40000 --checkpoint run.ckpt -o run.nc {more}"
     command = [sys.executable, "-m", "pushtasep", *line.split()]
     return subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True, **options)
 
@@ -31,10 +33,11 @@ def done_so_far(folder):
 
 
 def uninterrupted(frames):
-    times = np.linspace(0, 20000, frames)
-    return MODEL.simulate(20000, times=times, replicas=3, seed=9, errors=True)
+    times = np.linspace(0, 40000, frames)
+    return MODEL.simulate(40000, times=times, replicas=3, seed=9, errors=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frames", [5, 7000], ids=["in the checkpoint", "streamed"])
 def test_signals_a_kill_and_a_full_disk_lose_nothing(frames, tmp_path):
     expected = uninterrupted(frames)
@@ -67,6 +70,52 @@ def test_signals_a_kill_and_a_full_disk_lose_nothing(frames, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == left
 
 
+@pytest.mark.parametrize("streamed", [False, True])
+@pytest.mark.parametrize(
+    ("options", "version"),
+    [
+        ({}, 1),
+        ({"net": True}, 2),
+        ({"initial": "flat"}, 2),
+        ({"initial": "jump:1.5,0.25", "boundary": "open", "net": True}, 2),
+    ],
+)
+def test_a_run_stopped_by_ctrl_c_resumes(options, version, streamed, tmp_path, monkeypatch):
+    model = PushTASEP((30, 5, 25), 2, t=0.9, x="1*29,3")
+    given = {"time": 2e4, "times": np.linspace(0, 2e4, 9), "seed": 1, "errors": True, **options}
+    files = {"checkpoint": tmp_path / "run.ckpt", "output": tmp_path / "run.nc"}
+    monkeypatch.setattr(recording, "_STREAMED_BYTES", 0 if streamed else 2**24)
+    advance = Run.advance
+
+    def interrupted(run, sink, between, seconds):
+        def after_a_round(run):
+            if run.fraction_done > 0.3:
+                signal.raise_signal(signal.SIGINT)
+            return run.fraction_done > 0.3 and between(run)
+
+        return advance(run, sink, after_a_round, 0.001)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Run, "advance", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            record(model, **given, **files)
+    assert 0.3 < done_so_far(tmp_path) < 1
+    assert Checkpoint.read(files["checkpoint"]).header["format_version"] == version
+    record(model, **given, **files)
+    saved = load(files["output"])
+    assert saved.equals(model.simulate(**given))
+    assert saved.attrs["format_version"] == (2 if "boundary" in options else 1)
+    assert replay(saved).equals(saved)
+
+
+def test_a_checkpoint_of_another_algorithm_names_its_version(tmp_path):
+    record(MODEL, 1, checkpoint=tmp_path / "c")
+    header, arrays = read_archive(tmp_path / "c")
+    write_archive(tmp_path / "c", {**header, "algorithm": 2, "pushtasep_version": "9.0"}, arrays)
+    with pytest.raises(ModelError, match=r"by algorithm 2.*pushtasep '9\.0'"):
+        record(MODEL, 1, checkpoint=tmp_path / "c")
+
+
 def test_a_disk_that_fills_under_the_result_keeps_the_finished_run(tmp_path):
     line = "simulate -m 2,2 -t 0.5 --time 100 --seed 1 --checkpoint c -o run.nc"
     command = [sys.executable, "-m", "pushtasep", *line.split()]
@@ -91,7 +140,7 @@ def test_a_disk_that_fills_under_the_result_keeps_the_finished_run(tmp_path):
 @pytest.mark.parametrize("where", [["output"], ["checkpoint"], ["output", "checkpoint"]])
 def test_streamed_frames_are_those_of_a_run_in_memory(where, tmp_path, monkeypatch):
     monkeypatch.setattr(recording, "_STREAMED_BYTES", 0)
-    options = {"times": np.linspace(0, 5, 3000), "replicas": 2, "seed": 1}
+    options = {"times": np.linspace(0, 5, 3000), "replicas": 2, "seed": 1, "net": True}
     files = {name: tmp_path / f"{name}.nc" for name in where}
     expected = MODEL.simulate(5, **options)
     assert record(MODEL, 5, **options, **files).equals(expected)
@@ -125,6 +174,8 @@ def test_a_recording_larger_than_memory_streams(tmp_path):
         ({"replicas": 2}, "replicas is 1 there"),
         ({"initial": "1,0,1,0"}, "value 2 of initial_state"),
         ({"density": False}, "density is True there"),
+        ({"net": True}, "net is False there"),
+        ({"boundary": "open"}, "boundary is 'periodic' there"),
     ],
 )
 def test_a_checkpoint_of_other_parameters_is_refused_and_kept(change, message, tmp_path):

@@ -19,7 +19,7 @@ from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 from pushtasep.algebra.kinds import PRIME, Scalar
-from pushtasep.jit import lean_kernel
+from pushtasep.jit import kernel
 
 Element = TypeVar("Element", np.float64, np.uint64)
 Elements: TypeAlias = NDArray[np.float64 | np.uint64]  # all floats, or all residues
@@ -52,7 +52,7 @@ def as_array(values: Sequence[Scalar] | Sequence[Sequence[Scalar]], modular: boo
     return np.array(values, dtype=object).astype(np.uint64 if modular else np.float64)
 
 
-@lean_kernel
+@kernel
 def _scale_columns(table: Elements, factors: Elements) -> None:
     """Multiply ``table[i, j]`` by ``factors[j]``, in place."""
     for i in range(len(table)):

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from pushtasep.algebra.arithmetic_kernels import Element, Elements, natural, times
 from pushtasep.arrays import Floats, Integers
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 from pushtasep.lattice.ranking_kernels import next_change, unrank
 
 
@@ -142,7 +142,7 @@ def follow_pushes(
     return used
 
 
-@lean_kernel
+@kernel
 def list_columns(
     tables: PushTables,
     ranks: Integers,

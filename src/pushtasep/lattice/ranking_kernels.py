@@ -6,7 +6,7 @@
 
 from pushtasep.algebra.arithmetic_kernels import natural
 from pushtasep.arrays import Integers
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 
 
 @subroutine
@@ -38,7 +38,7 @@ def next_change(ranks: Integers, left: Integers, state: Integers) -> tuple[int, 
     return 0, 0
 
 
-@lean_kernel
+@kernel
 def rank_rotations(
     ranks: Integers,
     code: Integers,

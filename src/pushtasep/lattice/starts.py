@@ -38,7 +38,7 @@ def sorted_sites(rings: SpeciesArray) -> SpeciesArray:
     capacity = rings.shape[-1]
     if capacity > _LARGEST_NETWORK:
         return np.sort(rings.astype(np.int32)).astype(rings.dtype)
-    slots = list(np.moveaxis(rings, -1, 0).copy())
+    slots = [rings[..., i].copy() for i in range(capacity)]
     for last in range(1, capacity):
         for i in range(last, 0, -1):
             pair = slots[i - 1 : i + 1]

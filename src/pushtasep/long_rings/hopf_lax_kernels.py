@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from pushtasep.arrays import Floats, Integers
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 
 _MOST_STEPS = 300
 _TOLERANCE = 1e-8  # in the fugacity, so its square in the minimum
@@ -46,7 +46,7 @@ def _newton_step(stretch: Floats, poles: Floats, fugacity: float) -> tuple[float
     return value, better if better > 0.0 else 0.0
 
 
-@lean_kernel
+@kernel
 def best_source(sums: Sums, place: int, first: int, last: int) -> tuple[int, float, float]:
     """Maximise over the sources from `last` down to `first`; return source, crossings, fugacity."""
     sites, particles, poles, stretch = sums
@@ -79,7 +79,7 @@ def best_source(sums: Sums, place: int, first: int, last: int) -> tuple[int, flo
     return source_found, most, fugacity_found
 
 
-@lean_kernel
+@kernel
 def fill_midpoints(
     sums: Sums, step: int, sources: Integers, crossings: Floats, fugacities: Floats
 ) -> None:

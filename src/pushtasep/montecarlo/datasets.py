@@ -103,10 +103,8 @@ def labelled(parameters: Parameters) -> xr.Dataset:
     if len(parameters.given_x or ()) > _LONGEST_LISTED_X:
         t, x = parameters.given_floats("a dataset")
         described = {**Parameters(sector, t, (1.0,)).to_dict(), "x": "coordinate"}
-        dataset = dataset.assign_coords(x=("site", x))
-    else:
-        described = parameters.to_dict()
-    return dataset.assign_attrs(model=json.dumps(described))
+        return dataset.assign_coords(x=("site", x)).assign_attrs(model=json.dumps(described))
+    return dataset.assign_attrs(model=json.dumps(parameters.to_dict()))
 
 
 def recorded_parameters(dataset: xr.Dataset) -> Parameters:
@@ -127,6 +125,3 @@ def at_all_sites(dataset: xr.Dataset, name: str, length: int) -> NDArray[Any]:
             f"{name}: pass the dataset with all its sites, and select afterwards"
         )
     return variable.transpose(*sites, ...).values
-
-
-parameters_of = recorded_parameters  # the old name, until its importers have moved

@@ -16,7 +16,7 @@ from pushtasep.montecarlo.datasets import ALGORITHM, labelled
 from pushtasep.montecarlo.simulator.request import Request
 from pushtasep.reading.text_files import PathLike
 from pushtasep.runs.measurements.ensemble import replay_ensemble
-from pushtasep.runs.recording.record import carry_out
+from pushtasep.runs.recording.recorder import carry_out
 from pushtasep.runs.results import result_name, whole_record
 from pushtasep.runs.samples import chosen_samples
 from pushtasep.runs.saved import as_dataset, model_of, save

@@ -111,17 +111,17 @@ def simulate(
     workers = read_threads(threads)
     if prints_frames:
         require_printable(request.replicas * request.frames)
-    from pushtasep.runs.recording import record  # it loads Numba, which no refusal should wait for
+    from pushtasep.runs.recording import recorder  # late, so no refusal waits for Numba
 
-    every = checkpoint_every or record.CHECKPOINT_SECONDS
-    saving = record.read_saving(checkpoint, every, has_seed=run.seed is not None)
+    every = checkpoint_every or recorder.CHECKPOINT_SECONDS
+    saving = recorder.read_saving(checkpoint, every, has_seed=run.seed is not None)
     results = None
     try:
         if saved is None:
-            results = record.run_in_memory(request, workers, saving)
+            results = recorder.run_in_memory(request, workers, saving)
             seed = results.attrs["seed"]
         else:
-            with record.carry_out(request, saved, out.force, workers, saving) as dataset:
+            with recorder.carry_out(request, saved, out.force, workers, saving) as dataset:
                 seed = dataset.attrs["seed"]
     except (KeyboardInterrupt, SystemExit):
         if checkpoint is not None and checkpoint.exists():

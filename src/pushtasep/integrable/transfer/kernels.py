@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pushtasep.algebra.arithmetic_kernels import add, times
 from pushtasep.arrays import Integers, Residues
-from pushtasep.jit import lean_kernel
+from pushtasep.jit import kernel
 from pushtasep.lattice.ranking import Contents
 
 
@@ -48,7 +48,7 @@ def empty_trail(length: int) -> Trail:
     return Trail(ahead, edge, stop, left, rank, np.ones(length, dtype=np.uint64))
 
 
-@lean_kernel
+@kernel
 def multiply(
     contents: Contents,
     ranks: Integers,

@@ -119,7 +119,7 @@ def _emit_address(call: _Call) -> ir.Value:
 
 
 @overload
-def address(array: Floats) -> Pointer[float]: ...  # type: ignore[overload-overlap]
+def address(array: Floats) -> Pointer[float]: ...
 @overload
 def address(array: NDArray[np.integer]) -> Words: ...
 @_compiled_as(_emit_address, _pointer_into)
@@ -132,7 +132,7 @@ def address(array: NDArray[Any]) -> Pointer[Any]:
 
 
 @overload
-def row_address(array: Floats, row: int) -> Pointer[float]: ...  # type: ignore[overload-overlap]
+def row_address(array: Floats, row: int) -> Pointer[float]: ...
 @overload
 def row_address(array: NDArray[np.integer], row: int) -> Words: ...
 @_compiled_as(_emit_address, _pointer_into)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from pushtasep.arrays import Floats, Integers
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 from pushtasep.montecarlo.primitives.bit_kernels import (
     Words,
     address,
@@ -56,7 +56,7 @@ def split_mix(key: int, index: int) -> int:
     return word ^ shift_down(word, 31)
 
 
-@lean_kernel
+@kernel
 def seed_generators(generators: Integers, keys: Integers, indices: Integers) -> None:
     """Start the streams of some replicas or samples.
 
@@ -73,7 +73,7 @@ def seed_generators(generators: Integers, keys: Integers, indices: Integers) -> 
                 draw_word(generator)
 
 
-@lean_kernel
+@kernel
 def fill_alias_table(shares: Floats, table: Integers, stack: Integers) -> None:
     """Build Walker's table from `shares` of mean 1, which it uses up.
 

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pushtasep.arrays import Floats, Integers
-from pushtasep.jit import lean_kernel
+from pushtasep.jit import kernel
 from pushtasep.montecarlo.primitives.bit_kernels import address, advanced, row_address
 from pushtasep.montecarlo.primitives.random_kernels import draw_uniform
 
 
-@lean_kernel
+@kernel
 def merge_groups(laws: Floats, firsts: Integers, capacity: int) -> None:
     """Fill every depth above the sites; depth d starts at the row firsts[d]."""
     first_row = address(firsts)
@@ -37,7 +37,7 @@ def merge_groups(laws: Floats, firsts: Integers, capacity: int) -> None:
                         parent[group] += a[group] * b[group]
 
 
-@lean_kernel
+@kernel
 def split_groups(
     laws: Floats,
     firsts: Integers,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pushtasep.arrays import Floats, Integers
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 from pushtasep.montecarlo.primitives.bit_kernels import (
     Pointer,
     Words,
@@ -37,7 +37,7 @@ class Slots(NamedTuple):
     skips: Integers  # the table of `draw_skip`
 
 
-@lean_kernel
+@kernel
 def draw_counts(tree: CountTree, generators: Integers, counts: NDArray[np.signedinteger]) -> None:
     """Share the total at the front of each row of `counts` among the leaves of the tree.
 
@@ -89,7 +89,7 @@ def _larger(a: int, b: int) -> int:
     return a if a > b else b
 
 
-@lean_kernel
+@kernel
 def add_layer(
     ring: Slots,
     label: int,

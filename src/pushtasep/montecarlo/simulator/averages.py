@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pushtasep.arrays import Floats, Integers
+from pushtasep.arrays import Booleans, Floats, Integers
 from pushtasep.montecarlo.simulator.buffers import EVENTS, PARTS, PROBES
 from pushtasep.montecarlo.simulator.replicas import ReplicaSet
 from pushtasep.montecarlo.statistics.correlation import correlation_time
@@ -20,10 +20,10 @@ def averages_of(replicas: ReplicaSet) -> dict[str, Floats | Integers]:
     flux, net_flux = replicas.fluxes(replicas["counters"])
     averages: dict[str, Floats | Integers] = {
         "rings": replicas["cursor"][:, EVENTS].copy(),
-        "current": flux / _bond_time(replicas),
+        "current": flux.astype(np.float64) / _bond_time(replicas),
     }
     if net_flux is not None:
-        averages["net_current"] = net_flux / _bond_time(replicas)
+        averages["net_current"] = net_flux.astype(np.float64) / _bond_time(replicas)
     if request.errors:
         averages.update(_errors_of_currents(replicas))
     if request.density:
@@ -38,7 +38,7 @@ def _bond_time(replicas: ReplicaSet) -> float:
     return replicas.tables.rules.length * replicas.request.time or np.nan
 
 
-def _certain(replicas: ReplicaSet) -> np.typing.NDArray[np.bool_]:
+def _certain(replicas: ReplicaSet) -> Booleans:
     sector = replicas.request.parameters.sector
     return certain_species(sector.m, sector.capacity, replicas.request.boundary)
 
@@ -82,9 +82,8 @@ def _density(replicas: ReplicaSet) -> Floats:
             integrals = block_sums[first : first + step]
             rows = rules.species * np.arange(len(integrals)).repeat(rules.capacity)
             entries = rows + block_sites[first : first + step].ravel()
-            integrals += plan.ticks * np.bincount(entries, minlength=integrals.size).reshape(
-                integrals.shape
-            )
+            content = np.bincount(entries, minlength=integrals.size)
+            integrals += plan.ticks * content.reshape(integrals.shape)
             integrals[:, 0] = rules.capacity * plan.ticks - np.einsum("jh->j", integrals[:, 1:])
             integrals.view(np.float64)[...] = integrals / plan.ticks
     return sums.view(np.float64).reshape(shape)

@@ -17,7 +17,7 @@ from numpy import int32
 from numpy.typing import NDArray
 
 from pushtasep.arrays import Integers
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 from pushtasep.montecarlo.primitives.bit_kernels import (
     Pointer,
     Words,
@@ -67,7 +67,7 @@ _PROBES_PER_PART = PROBES // PARTS
 _LOG_OF_LEAST_UNIFORM = -53 * math.log(2)
 
 
-@lean_kernel
+@kernel
 def advance(
     rules: Rules,
     plan: Plan,

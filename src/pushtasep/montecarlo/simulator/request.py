@@ -18,16 +18,12 @@ from pushtasep.errors import ModelError, TooLargeError, excerpt
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.starts import Boundary, StartLike, read_boundary, read_start
 from pushtasep.limits import get_limits, refusal, roughly
-from pushtasep.montecarlo.datasets import ALGORITHM as ALGORITHM
 from pushtasep.montecarlo.datasets import Results, at_all_sites, recorded_parameters, seed_record
-from pushtasep.montecarlo.datasets import labelled as labelled
 from pushtasep.montecarlo.primitives.seeds import read_indices, read_seed
 from pushtasep.reading.lists import read_list
 
 if TYPE_CHECKING:
     import xarray as xr
-
-parameters_of = recorded_parameters
 
 _MOST_EVENTS = 1e18
 _MOST_LISTED_TIMES = 256

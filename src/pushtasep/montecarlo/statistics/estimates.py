@@ -151,10 +151,3 @@ def _replicas_disagree(run: Averages, name: str) -> bool:
         return False
     spread = run.arrays[name].var(axis=0, ddof=1)
     return bool(spread.sum() > _DISAGREEMENT * claimed.sum() + ROUNDING)
-
-
-def summarize(run):  # type: ignore[no-untyped-def]
-    """The old place of `summaries.summarize`, until its importers have moved."""
-    from importlib import import_module
-
-    return import_module("pushtasep.montecarlo.statistics.summaries").summarize(run)

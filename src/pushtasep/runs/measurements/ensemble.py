@@ -29,7 +29,7 @@ from pushtasep.runs.measurements.batches import Job, Tally, block_replicas, in_t
 from pushtasep.runs.measurements.recordings import Setting, frame_values
 from pushtasep.runs.measurements.sources import with_record
 from pushtasep.runs.measurements.tally_files import TallyFile
-from pushtasep.runs.recording.record import CHECKPOINT_SECONDS
+from pushtasep.runs.recording.recorder import CHECKPOINT_SECONDS
 from pushtasep.runs.results import whole_record, write_result
 from pushtasep.runs.saved import model_of
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from pushtasep.arrays import Floats
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 from pushtasep.stationary.closed_forms.tree_arrays import CountTree
 
 _TERMS = 8  # of a convolution, that are summed before one store
@@ -44,7 +44,7 @@ def _trim(tree: CountTree, node: int, low: int, size: int, cutoff: float) -> Non
     tree.starts[node + 1] = start + last + 1 - first
 
 
-@lean_kernel
+@kernel
 def site_laws(tree: CountTree, log_x: Floats, gains: Floats, cutoff: float) -> None:
     """Fill a leaf for each of `log_x`; p(c + 1)/p(c) is exp(log_x + gains[c]), and falls with c."""
     l, values = len(gains), tree.values
@@ -65,7 +65,7 @@ def site_laws(tree: CountTree, log_x: Floats, gains: Floats, cutoff: float) -> N
         _trim(tree, site, 0, l + 1, cutoff)
 
 
-@lean_kernel
+@kernel
 def merge_nodes(
     tree: CountTree, depth: int, first: int, last: int, cutoff: float, padded: Floats
 ) -> None:
@@ -128,7 +128,7 @@ def _add_multiple(
         target[np.uint64(to + i)] += factor * source[np.uint64(start + i)]
 
 
-@lean_kernel
+@kernel
 def condition_nodes(tree: CountTree, depth: int, outer: Floats, inner: Floats) -> None:
     """Go from the nodes of a depth to their halves, with the chance that the rest makes the total.
 

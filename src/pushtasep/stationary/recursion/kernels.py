@@ -14,7 +14,7 @@ from typing import NamedTuple
 from pushtasep.algebra.arithmetic_kernels import Elements, add, natural, times
 from pushtasep.arrays import Booleans, Integers
 from pushtasep.dynamics.kernels import Cascade, PushTables, follow_pushes
-from pushtasep.jit import lean_kernel, subroutine
+from pushtasep.jit import kernel, subroutine
 from pushtasep.lattice.ranking_kernels import next_change, unrank
 
 
@@ -68,7 +68,7 @@ def _update_shares(tables: PushTables, above: RowAbove, shape: Integers, walk: W
             walk.shares[j, content] = times(share, tables.powers[power])
 
 
-@lean_kernel
+@kernel
 def shape_vector(
     tables: PushTables,
     above: RowAbove,
