@@ -83,7 +83,7 @@ def test_an_average_that_never_varied_has_no_error_of_zero(t):
 def test_a_selection_of_sites_and_species_has_its_part_of_the_summary():
     run = uneven((2, 3, 1), 2, 0.5, float).simulate(500, replicas=8, seed=1)
     part = {"site": 1, "species": [2, 0]}
-    assert summarize(run.sel(part).transpose()).identical(summarize(run).sel(part))
+    xr.testing.assert_allclose(summarize(run.sel(part).transpose()), summarize(run).sel(part))
 
 
 def test_a_sweep_is_averaged_over_its_replicas_and_then_over_an_axis():

@@ -6,6 +6,7 @@ from typer import Option
 
 from pushtasep.cli.options import ModelOptions, text_option
 from pushtasep.cli.output import OutputOptions, say
+from pushtasep.runs.results import write_result
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,7 +44,6 @@ def sample(
             say_seed(chosen_seed)
         out.write(states_table(parameters_of(model), chosen_seed, range(count), states))
         return
-    from pushtasep.runs.results import write_result
     from pushtasep.runs.samples import sample_dataset
 
     dataset = sample_dataset(model, count, chosen_seed, threads=workers)
