@@ -6,6 +6,7 @@ of at least 0, and one that has been found is put out of the way by sending it t
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -25,7 +26,8 @@ _Vectors: TypeAlias = NDArray[np.inexact]
 
 _TOLERANCE = 1e-14
 _ROUGH_TOLERANCE = 1e-4
-_ROUGH_MARGIN = 100  # between the tolerance of a rough value and the bound on its error
+_QUICK_TOLERANCE = 1e-6
+_MARGIN = 100  # between the tolerance of a rough value and the bound on its error
 _BASIS = 24  # vectors, at least
 _INDEPENDENT = 1e-6  # the least singular value at which eigenvectors count as different
 
@@ -64,7 +66,7 @@ class Arnoldi:
             values, _ = self._run(self._matrix, nothing, count, _ROUGH_TOLERANCE)
         except ArpackError:
             return None
-        bound = np.sort(values.real)[-count] + _ROUGH_MARGIN * _ROUGH_TOLERANCE
+        bound = np.sort(values.real)[-count] + _MARGIN * _ROUGH_TOLERANCE
         return Estimate(np.zeros(0, dtype=complex), np.zeros(0), self._norm * float(bound))
 
     def estimate(self, count: int, with_copies: bool) -> Estimate | None:
@@ -76,7 +78,7 @@ class Arnoldi:
         self.subspaces = None
         try:
             right = self._pairs(self._matrix, count, with_copies)
-            left = self._pairs(self._matrix.T, count, with_copies)
+            left = self._pairs(self._matrix.T, count, with_copies=False)
         except ArpackError:
             return None
         if right is None or left is None:
@@ -100,12 +102,19 @@ class Arnoldi:
         basis: _Vectors = np.zeros((matrix.shape[0], 0), dtype=matrix.dtype)
         pairs = None
         for _ in range(count + 5):
-            missing = max(0, count - basis.shape[1])
-            values, vectors = self._run(matrix, basis, missing + 2, _TOLERANCE)
-            if pairs is not None:
-                last = pairs.values[count - 1].real
-                if values.real.max() <= last + ACCURACY * abs(last) / 10 + _TOLERANCE:
+            last = -math.inf if pairs is None else pairs.values[count - 1].real
+            if pairs is not None:  # a quick look is enough, unless it comes close
+                values, _ = self._run(matrix, basis, 1, _QUICK_TOLERANCE)
+                if values.real.max() + _MARGIN * _QUICK_TOLERANCE < last:
                     return pairs
+            missing = max(1, count - basis.shape[1])
+            spare = 0 if count == self._width == 1 else self._width  # keeps a pair or a tie whole
+            values, vectors = self._run(matrix, basis, missing + spare, _TOLERANCE)
+            if (
+                pairs is not None
+                and values.real.max() <= last + ACCURACY * abs(last) / 10 + _TOLERANCE
+            ):
+                return pairs
             if not np.iscomplexobj(matrix):
                 vectors = np.hstack([vectors.real, vectors.imag])
             new = orth(_outside(basis, vectors), rcond=_INDEPENDENT)

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from pushtasep.algebra.kinds import Kind, as_fraction
-from pushtasep.arrays import Booleans, Floats
+from pushtasep.arrays import Booleans
 from pushtasep.dynamics.closed_classes import closed_class_labels
 from pushtasep.dynamics.processes import Process
 from pushtasep.errors import ConvergenceError
@@ -60,22 +60,31 @@ class Chain(Generic[Rate]):
         """For each edge, whether it returns to its source."""
         return np.equal(self.source, self.target)
 
-    def total(self, terms: NDArray[_Term], edges: Booleans | None = None) -> NDArray[_Term]:
+    def total(
+        self, terms: NDArray[_Term], edges: Booleans | Indices | None = None
+    ) -> NDArray[_Term]:
         """Sum terms at the source of their edges: one term for each edge, or each of `edges`."""
         sums = np.zeros(self.size, dtype=terms.dtype)
         np.add.at(sums, self.source if edges is None else self.source[edges], terms)
         return sums
 
     def sparse(self, entries: NDArray[np.generic], diagonal: NDArray[np.generic]) -> csr_array:
-        """Return the matrix with an entry for each edge that is no loop, and with a diagonal."""
-        ends = np.searchsorted(self.source, np.arange(self.size), side="right")
-        nodes = np.arange(self.size)
-        values = np.insert(np.where(self.is_loop, 0, entries), ends, diagonal)
-        columns = np.insert(self.target, ends, nodes)
-        starts = np.append(0, ends + nodes + 1)
-        if starts[-1] < 2**31:
-            starts = starts.astype(columns.dtype)
+        """Return the matrix with an entry for each edge (0 for a loop) and a diagonal."""
+        is_edge, columns, starts = self._layout
+        values = np.empty(len(columns), dtype=diagonal.dtype)
+        values[is_edge] = entries
+        values[starts[1:] - 1] = diagonal
         return csr_array((values, columns, starts), shape=(self.size, self.size))
+
+    @cached_property
+    def _layout(self) -> tuple[Booleans, Indices, Indices]:
+        """What all of `sparse` share: each row holds a node's edges, and then its diagonal."""
+        nodes = np.arange(self.size)
+        ends = np.searchsorted(self.source, nodes, side="right")
+        starts = np.append(0, ends + nodes + 1)
+        index = np.int32 if starts[-1] < 2**31 else np.int64
+        is_edge = np.insert(np.ones(len(self.source), dtype=bool), ends, False)
+        return is_edge, np.insert(self.target, ends, nodes).astype(index), starts.astype(index)
 
     def has_momentum(self, momentum: int) -> Booleans:
         """For each node, whether a function of this momentum can be nonzero on its orbit."""
@@ -201,9 +210,3 @@ class Chains:
         is_back = (labels == labels[orbits.first][orbits.orbit]) & (labels >= 0)
         returns = np.bincount(orbits.orbit[is_back], minlength=len(orbits.first))
         return np.where(returns > 0, np.bincount(orbits.orbit) // np.maximum(returns, 1), 0)
-
-
-def dense_rates(chain: FloatChain, rate: Floats) -> Floats:
-    """Return the table [from, to] of the `rate` of each edge, without the loops."""
-    table: Floats = chain.sparse(rate, np.zeros(chain.size)).toarray()
-    return table

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pushtasep.algebra.kinds import Kind, Scalar, export, wide_floats
+from pushtasep.arrays import Floats
 from pushtasep.dynamics.markov import (
     float_markov_matrix,
     is_compiled,
@@ -25,7 +26,7 @@ from pushtasep.relaxation.orbits import Indices
 
 Rate = TypeVar("Rate", bound=np.generic)  # floats, or exact and symbolic values as objects
 
-BYTES_PER_EDGE = 70  # for the edges, a matrix made of them, and what is held while it is made
+_BYTES_PER_EDGE = 70  # for the edges, a matrix made of them, and what is held while it is made
 _BYTES_PER_STATE = 200
 
 
@@ -77,28 +78,37 @@ def plain_edges(
 
 
 def _compiled_edges(parameters: Parameters, chosen: Indices) -> Edges[np.generic]:
-    from pushtasep.dynamics.float_columns import Columns
-
     sector = parameters.sector
     what = f"the rates of {sector}"
-    require_memory(BYTES_PER_EDGE * len(chosen) * moves_per_state(sector) / 2, what)
+    require_memory(_BYTES_PER_EDGE * len(chosen) * moves_per_state(sector) / 2, what)
     if len(chosen) == sector.size:
         H = float_markov_matrix(parameters, what)
         counts, rows, values = np.diff(H.indptr), H.indices, H.data
     else:
-        columns = Columns(parameters)
-        row_parts = []
-        value_parts = []
-        with task("Rates", len(chosen)) as advance:
-            for i in chosen.tolist():
-                _, rows, values = columns.block(i, 1)
-                row_parts.append(rows.astype(chosen.dtype))
-                value_parts.append(values.copy())
-                advance(1)
-        counts = np.array([len(part) for part in row_parts])
-        rows = np.concatenate(row_parts)
-        values = np.concatenate(value_parts)
-    require_memory(BYTES_PER_EDGE * len(values), what)
+        counts, rows, values = _some_columns(parameters, chosen)
+    require_memory(_BYTES_PER_EDGE * len(values), what)
     is_move = values > 0  # the diagonal is negative
     source = np.repeat(np.arange(len(chosen), dtype=chosen.dtype), counts)[is_move]
     return Edges(source, rows[is_move], values[is_move], np.zeros(len(source), dtype=np.int8))
+
+
+def _some_columns(parameters: Parameters, chosen: Indices) -> tuple[Indices, Indices, Floats]:
+    """Return the number of entries in each chosen column of H, and their rows and values."""
+    from pushtasep.dynamics.float_columns import Columns
+
+    columns = Columns(parameters)
+    breaks = np.flatnonzero(np.diff(chosen) > 1)  # one call serves a run of neighbours
+    starts = chosen[np.append(0, breaks + 1)].tolist()
+    stops = (chosen[np.append(breaks, -1)] + 1).tolist()
+    blocks = []
+    with task("Rates", len(chosen)) as advance:
+        for start, stop in zip(starts, stops, strict=True):
+            while start < stop:
+                ends, rows, values = columns.block(start, stop - start)
+                counts = ends.copy()
+                counts[1:] -= ends[:-1]
+                blocks.append((counts, rows.astype(chosen.dtype), values.copy()))
+                start += len(ends)
+                advance(len(ends))
+    all_counts, all_rows, all_values = map(np.concatenate, zip(*blocks, strict=True))
+    return all_counts, all_rows, all_values

@@ -52,7 +52,7 @@ class Part:
     def diagonal(self, momentum: int) -> tuple[Complexes, Floats]:
         """Return the diagonal of a block, and the size of the real terms that it is the sum of."""
         chain = self.chain
-        loops = chain.is_loop
+        loops = np.flatnonzero(chain.is_loop)
         exponents = 1j * self._angles(momentum)[chain.turn[loops]]
         if self.tilt is not None:
             exponents += self._exponents[chain.bonds[loops]]
@@ -74,7 +74,8 @@ class Part:
             matrix = chain.sparse(weights * np.rint(phases.real)[chain.turn], diagonal.real)
         else:
             matrix = chain.sparse(weights * phases[chain.turn], diagonal)
-        norm = float((chain.total(weights) + np.abs(diagonal)).max())
+        sums = self._weight_sums if powers is None else chain.total(weights)
+        norm = float((sums + np.abs(diagonal)).max())
         kept = chain.has_momentum(momentum)
         return matrix if kept.all() else matrix[kept][:, kept], norm or 1.0
 
@@ -178,6 +179,10 @@ class Part:
     def _exits(self) -> Floats:
         chain = self.chain
         return chain.leak + chain.total(np.where(chain.is_loop, 0, chain.rate))
+
+    @cached_property
+    def _weight_sums(self) -> Floats:
+        return self.chain.total(self._weights)
 
     @cached_property
     def _weights(self) -> Floats:

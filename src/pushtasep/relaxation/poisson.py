@@ -8,12 +8,13 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lgmres
 
 from pushtasep.arrays import Floats
-from pushtasep.relaxation.chain import FloatChain, dense_rates
+from pushtasep.relaxation.chain import FloatChain
 from pushtasep.relaxation.elimination import law_and_times
 
 _DENSE_NODES = 60  # above this, a Krylov method is tried first
 _FALLBACK_NODES = 3000  # up to here, elimination steps in where it fails
 _KRYLOV_ROUNDS = 300
+_SLOW_SHARE = 0.02  # of the nodes; their rate stands for that of the slow modes
 _REFINEMENTS = 30
 # The residual must fall far below the rounding of f. That rounding is noise with a share in every
 # mode, so a solver that gets here has resolved the slowest modes too.
@@ -30,7 +31,7 @@ class Poisson:
 
     def __init__(self, chain: FloatChain, rate: Floats, advance: Callable[[float], None]) -> None:
         self._chain = chain
-        self._rate = rate
+        self._rate = np.where(chain.is_loop, 0, rate)
         self._advance = advance
         self._is_dense = chain.size <= _DENSE_NODES
         self._rough = self._by_elimination() if self._is_dense else self._by_krylov()
@@ -72,7 +73,8 @@ class Poisson:
         raise Unresolved
 
     def _by_elimination(self) -> Callable[[Floats], tuple[float, Floats]]:
-        law, times = law_and_times(dense_rates(self._chain, self._rate))
+        rates = self._chain.sparse(self._rate, np.zeros(self._chain.size))
+        law, times = law_and_times(rates.toarray())
 
         def solve(f: Floats) -> tuple[float, Floats]:
             mean = float(law @ f)
@@ -82,10 +84,10 @@ class Poisson:
 
     def _by_krylov(self) -> Callable[[Floats], tuple[float, Floats]]:
         chain = self._chain
-        exits = chain.total(np.where(chain.is_loop, 0, self._rate))
+        exits = chain.total(self._rate)
         Q = chain.sparse(self._rate, -exits)
         # u is free up to a constant, so its average can stand for the unknown mean.
-        pull = float(np.median(exits))
+        pull = float(np.quantile(exits, _SLOW_SHARE))
         scale = exits + pull
         rounds = _KRYLOV_ROUNDS if chain.size > _FALLBACK_NODES else 3 + chain.size // 100
 
