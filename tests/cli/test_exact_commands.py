@@ -17,7 +17,8 @@ from support import DATA
 
 from pushtasep import PushTASEP, RationalFunction, load
 from pushtasep.cli.main import COMMANDS
-from pushtasep.views.tables import Table, write_latex
+from pushtasep.files.table import Table
+from pushtasep.views.tables import write_latex
 
 SECTOR = "-m 2,3,1 -l 2 -t 1/2 -x 1,2,3"
 MODEL = PushTASEP((2, 3, 1), 2, t="1/2", x=(1, 2, 3))

@@ -61,6 +61,15 @@ def test_a_long_ring_shows_means_and_marks_a_rare_species():
     assert dots.tolist() == np.column_stack([sites + 1, times]).tolist()
 
 
+@pytest.mark.parametrize("capacity", [1, 2])
+def test_a_second_class_particle_is_marked_where_each_site_has_a_column(capacity):
+    model = PushTASEP((200 * capacity, 1, 200 * capacity - 1), capacity, t=0.3)
+    run = model.simulate(2, times=range(3), seed=1)
+    times, sites, _ = np.nonzero(run.state.values[0] == 1)
+    dots = plot.spacetime(run).collections[-1].get_offsets().data
+    assert dots.tolist() == np.column_stack([sites + 1, times]).tolist()
+
+
 def test_a_long_ring_has_only_the_colours_of_its_legend():
     ax = plot.spacetime(PushTASEP((2000, 1500, 0, 1500), t=0.5), 5, seed=1)
     assert legend(ax)[:2] == ["species 3", "species 1"]

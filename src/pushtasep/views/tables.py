@@ -11,8 +11,7 @@ from typing import TextIO
 
 from pushtasep.algebra.kinds import format_value
 from pushtasep.algebra.rational_function import RationalFunction
-from pushtasep.files.table import Table as Table
-from pushtasep.files.table import cell_text
+from pushtasep.files.table import Table, cell_text
 from pushtasep.lattice.state import State, latex_ket
 
 _MEASURED_ROWS = 1000

@@ -35,8 +35,8 @@ def cumulants(
 ) -> None:
     """The cumulants of the net flux across one bond per unit time, on a ring of any length."""
     from pushtasep.algebra.numbers import read_float, read_integer
+    from pushtasep.files.table import Table
     from pushtasep.reading.lists import read_list
-    from pushtasep.views.tables import Table
 
     out.require_text()
     if sum(given is not None for given in (order, scgf, rate_function)) > 1:

@@ -18,7 +18,7 @@ def current(
     ] = False,
 ) -> None:
     """Each species' mean flux across one bond per unit time, in the stationary state."""
-    from pushtasep.views.tables import Table
+    from pushtasep.files.table import Table
 
     out.require_text()
     model = options.model()

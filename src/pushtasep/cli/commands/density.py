@@ -20,7 +20,7 @@ def density(
 ) -> None:
     """The stationary mean number of each species at each site, on a ring of any length."""
     from pushtasep.algebra.numbers import read_integer
-    from pushtasep.views.tables import Table
+    from pushtasep.files.table import Table
 
     out.require_text()
     model = options.model()

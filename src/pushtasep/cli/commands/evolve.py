@@ -24,9 +24,9 @@ def evolve(
 ) -> None:
     """The law at later times of the process that starts from --state."""
     from pushtasep.dynamics.processes import read_process
+    from pushtasep.files.table import Table
     from pushtasep.model import parameters_of
     from pushtasep.relaxation.evolution import read_times
-    from pushtasep.views.tables import Table
 
     out.require_text()
     if (times is None) == (time is None):

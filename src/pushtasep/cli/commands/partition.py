@@ -16,7 +16,7 @@ def partition(
     ] = False,
 ) -> None:
     """The partition function Z, the sum of all weights."""
-    from pushtasep.views.tables import Table
+    from pushtasep.files.table import Table
 
     out.require_text()
     model = options.model()

@@ -14,6 +14,7 @@ from pushtasep.cli.commands.sample import Seed, say_seed
 from pushtasep.cli.options import ModelOptions, text_option
 from pushtasep.cli.output import Force
 from pushtasep.errors import ModelError, excerpt
+from pushtasep.files.atomic import atomic, require_writable
 
 if TYPE_CHECKING:
     from pushtasep.dynamics.paths import Path as Transition
@@ -180,7 +181,6 @@ def plot(
 ) -> None:
     """Draw a picture of a model, a state or a saved result."""
     from pushtasep import plot as pictures
-    from pushtasep.files.atomic import atomic, require_writable
     from pushtasep.model import PushTASEP
     from pushtasep.montecarlo.primitives.seeds import read_seed
     from pushtasep.views.drawing.canvas import without_pyplot

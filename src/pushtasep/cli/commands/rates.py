@@ -27,8 +27,8 @@ def rates(
 ) -> None:
     """The rates out of --state, or of every state; -o H.mtx or H.npz exports the matrix."""
     from pushtasep.dynamics.processes import read_process
+    from pushtasep.files.table import Table
     from pushtasep.model import parameters_of
-    from pushtasep.views.tables import Table
 
     model = options.model()
     state = options.given_state()

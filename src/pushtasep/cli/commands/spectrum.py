@@ -44,8 +44,8 @@ def spectrum(
     """Leading eigenvalues, the gap and the sound modes; without a choice, all that apply."""
     from pushtasep.algebra.numbers import read_integer
     from pushtasep.dynamics.processes import read_process
+    from pushtasep.files.table import Table
     from pushtasep.model import parameters_of
-    from pushtasep.views.tables import Table
 
     out.require_text()
     model = options.model()

@@ -25,7 +25,7 @@ def stationary(
 ) -> None:
     """The stationary probability of every state, or of --state alone."""
     from pushtasep.algebra.numbers import read_threads
-    from pushtasep.views.tables import Table
+    from pushtasep.files.table import Table
 
     out.require_text()
     if log and weights:

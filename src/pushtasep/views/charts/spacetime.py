@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -29,6 +29,14 @@ _MOST_STRIPES = 300  # up to this many slots, each has a column of its own
 _MOST_WALLS = 60  # up to this many sites, a line parts each from the next
 _MOST_TRACERS = 12  # the particles of rare species that are marked by dots
 _TINTS = np.linspace(0.2, 1, 5)  # the shares of filled slots that the legend shows
+
+
+class _Dot(NamedTuple):
+    """A rare particle in one frame; sites count from 1."""
+
+    site: int
+    time: float
+    species: int
 
 
 class _Columns(NamedTuple):
@@ -135,6 +143,10 @@ def spacetime(
     if len(frames) < _FEW_FRAMES:
         title += f"\neach row is the nearest of {recording.states.sizes['time']:,} recorded times"
     ax = canvas.axes(ax, title, (7.5, 5.0))
+    dots: list[_Dot] = []
+    if h is None and len(columns.sites) * model.capacity > _MOST_STRIPES:
+        times = recording.states["time"].values[frames]
+        rings = _tracing(zip(times, rings, strict=True), columns, model, dots)
     if h is not None:
         counts = [model.capacity * columns.shares(ring, model.n)[:, h] for ring in rings]
         image = _show(ax, np.array(counts)[order], columns, moments)
@@ -144,9 +156,14 @@ def spacetime(
         _show(ax, channels(fills(model.n))[slots[order]] / 255, columns, moments)
         canvas.species_key(ax, model.n, np.unique(slots).tolist())
     else:
-        times = recording.states["time"].values[frames]
-        rows = _tinted_rows(ax, zip(times, rings, strict=True), columns, model)
+        rows, leaders = _tinted_rows(rings, columns, model)
         _show(ax, rows[order], columns, moments)
+        _add_tints(ax, model.n, sorted(leaders | {dot.species for dot in dots}))
+    if dots:
+        places, dot_times, kinds = zip(*dots, strict=True)
+        colours = channels(strokes(model.n))[list(kinds)] / 255
+        ax.scatter(places, dot_times, 9, PAPER, linewidths=0)
+        ax.scatter(places, dot_times, 3, colours, linewidths=0)
     canvas.label_sites(ax, columns.sites.start + 1, columns.sites.stop)
     ax.set(ylabel="time", ylim=(moments[0], moments[-1]))
     return ax
@@ -201,35 +218,39 @@ def _scale_counts(ax: Axes, image: AxesImage, columns: _Columns, colour: str, h:
     canvas.colour_bar(ax, image, f"particles of species {h} at a site")
 
 
+def _tracing(
+    frames: Iterable[tuple[float, SpeciesArray]],
+    columns: _Columns,
+    model: PushTASEP,
+    dots: list[_Dot],
+) -> Iterator[SpeciesArray]:
+    """Pass the frames on, and add the particles of the rarest species to `dots`."""
+    counts = np.array(model.m)
+    is_traced = _rare(counts) & (counts > 0)
+    for time, ring in frames:
+        if is_traced.any():
+            for site, slot in np.argwhere(is_traced[ring]).tolist():
+                dots.append(_Dot(columns.sites[site] + 1, time, int(ring[site, slot])))
+        yield ring
+
+
 def _tinted_rows(
-    ax: Axes, frames: Iterable[tuple[float, SpeciesArray]], columns: _Columns, model: PushTASEP
-) -> Floats:
-    """Return the colours of the stretches; mark the rare particles, and add the legend."""
+    rings: Iterable[SpeciesArray], columns: _Columns, model: PushTASEP
+) -> tuple[Floats, set[int]]:
+    """Return the colours of the stretches, and the species that gave them."""
     colours = channels(fills(model.n)) / 255
     means = np.array(model.m) / model.states.slots
     spreads = np.sqrt(means * (1 - means)).clip(min=1e-12)
-    is_traced = _rare(np.array(model.m)) & (columns.width > columns.capacity)
-    is_drawn = np.zeros(model.n + 1, bool)
+    drawn: set[int] = set()
     rows = []
-    tracers = []
-    for time, ring in frames:
+    for ring in rings:
         shares = columns.shares(ring, model.n)
         excess = np.where(shares > 0, (shares - means) / spreads, -np.inf)
         excess[:, 0] = np.finfo(float).min  # so holes give the colour only where they are alone
         leaders = excess.argmax(axis=1)
-        is_drawn[leaders] = True
+        drawn.update(leaders.tolist())
         rows.append(colours[0] + (1 - shares[:, :1]) * (colours[leaders] - colours[0]))
-        if is_traced.any():
-            sites, slots = np.nonzero(is_traced[ring])
-            times = np.full(len(sites), time)
-            tracers.append((sites + columns.sites.start + 1, times, ring[sites, slots]))
-    if tracers:
-        places, times, kinds = map(np.concatenate, zip(*tracers, strict=True))
-        is_drawn[kinds] = True
-        ax.scatter(places, times, 9, PAPER, linewidths=0)
-        ax.scatter(places, times, 3, channels(strokes(model.n))[kinds] / 255, linewidths=0)
-    _add_tints(ax, model.n, np.flatnonzero(is_drawn).tolist())
-    return np.array(rows).clip(0, 1)
+    return np.array(rows).clip(0, 1), drawn
 
 
 def _add_tints(ax: Axes, n: int, species: list[int]) -> None:
