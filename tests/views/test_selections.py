@@ -88,6 +88,7 @@ def test_a_point_of_a_sweep_honours_times_and_sites(swept):
     assert means == pytest.approx(counts(point.state.sel(time=300), 1).mean("replica").values[:3])
     assert points(plot.density(point.isel(site=slice(1, 4))), 1)[0][0].tolist() == [2, 3]
     assert "t = 2" in plot.spectrum(point).get_title()
+    assert "t = 2" in plot.spectrum(point.sel(time=300)).get_title()  # it draws the model alone
 
 
 @pytest.mark.parametrize(
@@ -105,8 +106,6 @@ def test_a_point_of_a_sweep_honours_times_and_sites(swept):
         (lambda run, _: plot.state(run.sel(species=1)), "all species"),
         (lambda run, _: plot.animation(run.sel(species=[1])), "all species"),
         (lambda run, _: plot.tikz(run.isel(site=0)), "whole ring"),
-        (lambda run, _: plot.relaxation(run.sel(time=50)), "no selection of times"),
-        (lambda run, _: plot.spectrum(run.sel(species=1)), "all species"),
         (lambda run, _: plot.fundamental_diagram(run.sel(time=50)), "no selection of times"),
         (lambda _, swept: plot.current(swept.sel(time=0)), "time"),
         (lambda _, swept: plot.current(swept.sel(time=[0])), "time"),

@@ -16,7 +16,6 @@ from pushtasep.model import PushTASEP, from_parameters, model_from_dict, paramet
 from pushtasep.reading.text_files import PathLike, shown
 from pushtasep.runs.saved import as_dataset, locate, model_of
 from pushtasep.runs.sweeps.points import as_run, axes_of, study_of
-from pushtasep.views import selections
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -82,10 +81,8 @@ def read_model(source: Source) -> PushTASEP:
     if isinstance(found, PushTASEP):
         return found
     point = one_point(found)
-    model = model_of(point)
-    selections.require_whole(point, model, "time", "site", "species")
     require_ring(point)
-    return model
+    return model_of(point)
 
 
 def read_run(source: Source, samples: bool = False) -> xr.Dataset:
