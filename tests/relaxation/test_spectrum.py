@@ -220,6 +220,12 @@ def test_the_other_processes(t):
     assert gap == pytest.approx(2 - 2 * np.cos(2 * np.pi / 9))
 
 
+def test_an_exact_t_near_one_keeps_its_distance_from_one():
+    model = PushTASEP((2, 1, 1), t=1 - power(-20))
+    assert_right(model, process="q-push")
+    assert 0.01 < model.distance_to_stationarity("0,0,1,2", 1e20, process="q-push")[0] < 0.5
+
+
 @pytest.mark.parametrize("x", [1e-150, 1e150])
 def test_the_unit_of_time_changes_nothing(x):
     expected = PushTASEP((2, 3, 1), 2, t=0.5).eigenvalues(None).real

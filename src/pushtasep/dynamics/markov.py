@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pushtasep.algebra.kinds import Kind, Scalar, wide_floats
 from pushtasep.algebra.sparse import export_matrix
 from pushtasep.algebra.t_analogues import power
-from pushtasep.dynamics.processes import Process, rule_of
+from pushtasep.dynamics.processes import Process, needs_exact_t, rule_of
 from pushtasep.dynamics.push_rule import move_cost
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, require_listable, site_tuples
@@ -38,6 +38,8 @@ def float_markov_matrix(
     parameters: Parameters, what: str, process: Process = "t-push"
 ) -> csc_array:
     """Return H in floats for `what`, which cannot be symbolic."""
+    if needs_exact_t(parameters, process):
+        return markov_matrix(parameters, process).to_scipy()
     return markov_matrix(parameters.to_floats(what), process)
 
 

@@ -6,7 +6,7 @@ import math
 from collections import Counter, defaultdict
 from typing import Literal, TypeAlias, get_args
 
-from pushtasep.algebra.kinds import Scalar, as_fraction, export, symbols_in, wide_floats
+from pushtasep.algebra.kinds import Kind, Scalar, as_fraction, export, symbols_in, wide_floats
 from pushtasep.dynamics.push_rule import PushRule, move_cost
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
@@ -93,6 +93,12 @@ def read_process(parameters: Parameters, process: object) -> Process:
             "formal matrix at t >= 1, leave t symbolic and use `subs`"
         )
     return name
+
+
+def needs_exact_t(parameters: Parameters, process: Process) -> bool:
+    """Say whether float rates must come from exact ones, as rounding t would spoil 1 - t^l."""
+    is_exact_q_push = process == "q-push" and parameters.kind is Kind.EXACT
+    return is_exact_q_push and as_fraction(parameters.t) > 0.999
 
 
 @wide_floats

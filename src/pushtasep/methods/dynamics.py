@@ -12,6 +12,7 @@ from pushtasep.dynamics.processes import Process, read_process
 from pushtasep.lattice.state import State, StateLike
 from pushtasep.lattice.state_map import StateMap
 from pushtasep.methods.base import Methods
+from pushtasep.progress import task
 
 if TYPE_CHECKING:
     from pushtasep.algebra.sparse import Matrix
@@ -94,7 +95,8 @@ class DynamicsMethods(Methods):
         >>> PushTASEP.from_state("12,00,01", x="symbolic").rate("12,00,01", "12,01,00")
         t/(x3*(1 + t + t**2))
         """
-        return rates.rate(self._parameters, state, target)
+        with task("Rate", None):
+            return rates.rate(self._parameters, state, target)
 
     def paths(self, state: StateLike, site: int | None = None) -> list[Path]:
         """List the weighted paths of the paper's Section 2.3: one for each outcome of an event.
@@ -159,7 +161,8 @@ class DynamicsMethods(Methods):
         >>> PushTASEP.from_state("12,00,01").path("12,00,01", "12,01,00").site
         2
         """
-        return paths.path_between(self._parameters, state, target)
+        with task("Path", None):
+            return paths.path_between(self._parameters, state, target)
 
     def markov_matrix(self, *, process: Process = "t-push") -> Matrix:
         """Return the generator H[to, from], whose columns sum to 0, in the order of `states`.

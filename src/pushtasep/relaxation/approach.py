@@ -27,11 +27,11 @@ class _Evolution:
         self, parameters: Parameters, initial: LawLike, times: Numbers, process: Process
     ) -> None:
         self._parameters = parameters.to_floats(_WHAT)
-        process = read_process(self._parameters, process)
+        process = read_process(parameters, process)
         self.times = read_times(times)
         self.size = require_listable(parameters.sector, "`simulate` runs on a ring of any size.")
         self._law = read_law(parameters.sector, initial)
-        self._H = float_markov_matrix(self._parameters, _WHAT, process)
+        self._H = float_markov_matrix(parameters, _WHAT, process)
         self.settling = Settling(self._parameters, process, self._H)
 
     def __iter__(self) -> Iterator[tuple[int, Floats]]:

@@ -21,12 +21,15 @@ from scipy.sparse import csr_array
 from pushtasep.algebra.kinds import Kind, as_fraction
 from pushtasep.arrays import Booleans
 from pushtasep.dynamics.closed_classes import closed_class_labels
-from pushtasep.dynamics.processes import Process
+from pushtasep.dynamics.processes import Process, needs_exact_t
 from pushtasep.errors import ConvergenceError
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.relaxation.accuracy import SMALLEST
 from pushtasep.relaxation.edges import Edges, Rate
 from pushtasep.relaxation.orbits import Indices, orbits_of
+
+_WHAT = "a chain in floats"
+_FASTEST = 1e304
 
 _Term = TypeVar("_Term", bound=np.generic)
 
@@ -149,25 +152,32 @@ class Chains:
         self.parameters = parameters
         self.orbits = orbits_of(parameters)
         self._edges = edges
+        self._process: Process = process
         labels = closed_class_labels(parameters, process)
         self.closed_classes = int(labels.max()) + 1
         self._closed = self._classes_met(labels)
 
     @cached_property
     def unit(self) -> float:
-        """The unit of the rates of `floats`: a power of 2 near the largest 1/x."""
-        _, x = self.parameters.given_floats("this")
-        if float(x.min()) / float(x.max()) < SMALLEST or x.min() < SMALLEST:
+        """The unit of the rates of `floats`: a power of 2 near that of the fastest clock."""
+        t, x = self.parameters.given_floats(_WHAT)
+        slowest = 1 / float(x.max())
+        fastest = (max(t, 1.0) if self._process == "asep" else 1.0) / float(x.min())
+        if fastest > _FASTEST or slowest / fastest < SMALLEST:
             raise ConvergenceError(
-                f"x ranges from {x.min():g} to {x.max():g}, and floats cannot hold such rates side "
-                f"by side: keep each x, and each ratio of two, above {SMALLEST:g}"
+                f"the rates range from {slowest:g} to {fastest:g}, which floats cannot hold side "
+                f"by side: keep each below {_FASTEST:g}, and their ratio below {1 / SMALLEST:g}"
             )
-        return math.ldexp(1, -math.frexp(x.min())[1])
+        return math.ldexp(0.5, math.frexp(fastest)[1])
 
     @cached_property
     def floats(self) -> FloatChain:
         """The chain in floats, with its rates divided by `unit`."""
-        t, x = self.parameters.given_floats("this")
+        if needs_exact_t(self.parameters, self._process):
+            rate = self.exact.rate.astype(float) / self.unit
+            rounded = replace(cast(FloatChain, self.exact), rate=rate)
+            return replace(rounded, leak=np.zeros(rounded.size))
+        t, x = self.parameters.given_floats(_WHAT)
         scaled = Parameters(self.parameters.sector, t, tuple((x * self.unit).tolist()))
         return cast(FloatChain, self._chain(scaled))
 

@@ -92,7 +92,7 @@ class _Stepper:
         self._distance = 2.0
         self._is_settled = False
         # Most laws have settled by this time, or at least decay at their final rate.
-        slowest_clock = float(parameters.given_floats("this")[1].max())
+        slowest_clock = float(parameters.given_floats(self.what)[1].max())
         self.usual_time = min(end, 100 * slowest_clock, 1000 / max(float(exits.min()), 1e-300))
         self._patience = self.usual_time * max(1, parameters.sector.length / 10)
 

@@ -47,7 +47,8 @@ class Part:
         closed = self.chain.closed
         if self.tilt is not None:
             return np.zeros(len(closed), dtype=bool)
-        return np.logical_and(closed > 0, momentum * closed % self.chain.rotations == 0)
+        is_zero: Booleans = (closed > 0) & (momentum * closed % self.chain.rotations == 0)
+        return is_zero
 
     def diagonal(self, momentum: int) -> tuple[Complexes, Floats]:
         """Return the diagonal of a block, and the size of the real terms that it is the sum of."""
@@ -165,7 +166,8 @@ class Part:
         """Return the phase of each turn, between -pi and pi so that small ones stay accurate."""
         rotations = self.chain.rotations
         steps = (momentum * np.arange(rotations) + rotations // 2) % rotations - rotations // 2
-        return np.multiply(2 * np.pi / rotations, steps)
+        angles: Floats = 2 * np.pi * steps / rotations
+        return angles
 
     @cached_property
     def _exact(self) -> ExactChain:
@@ -178,7 +180,8 @@ class Part:
     @cached_property
     def _exits(self) -> Floats:
         chain = self.chain
-        return chain.leak + chain.total(np.where(chain.is_loop, 0, chain.rate))
+        moving: Floats = np.where(chain.is_loop, 0, chain.rate)
+        return chain.leak + chain.total(moving)
 
     @cached_property
     def _weight_sums(self) -> Floats:
