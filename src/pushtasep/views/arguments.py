@@ -28,7 +28,7 @@ def read_replicas(replicas: Number | None) -> int:
     return _REPLICAS if replicas is None else read_integer(replicas, "replicas", 1)
 
 
-def read_values(values: Numbers, name: str, most: int = _MOST_VALUES) -> Floats:
+def read_floats(values: Numbers, name: str, most: int = _MOST_VALUES) -> Floats:
     """Read one number or several, as distinct floats in rising order."""
     given = read_list(values, name)
     require_legible(len(given), most, f"values of {name}", "Give fewer.")
@@ -37,7 +37,7 @@ def read_values(values: Numbers, name: str, most: int = _MOST_VALUES) -> Floats:
     return np.unique([read_float(value, f"a value of {name}") for value in given])
 
 
-def read_sites(sites: range | None, length: int) -> range:
+def read_stretch(sites: range | None, length: int) -> range:
     """Read the stretch of the ring to show, a range of sites counted from 0."""
     if sites is None:
         return range(length)
@@ -48,7 +48,7 @@ def read_sites(sites: range | None, length: int) -> range:
     return sites
 
 
-def read_species(species: Numbers | None, n: int, default: list[int]) -> list[int]:
+def read_shown_species(species: Numbers | None, n: int, default: list[int]) -> list[int]:
     """Read which of the species 0..n get a curve."""
     chosen = default
     if species is not None:
@@ -58,13 +58,6 @@ def read_species(species: Numbers | None, n: int, default: list[int]) -> list[in
     advice = "Choose some with species= (--species)."
     require_legible(len(chosen), _MOST_CURVES, "species as curves", advice)
     return chosen
-
-
-def read_level(level: Number, n: int) -> int:
-    """Read a level h, which is the set of species h..n."""
-    if (h := read_integer(level, "level", 1)) > n:
-        raise ModelError(f"level = {excerpt(level)} must be at most the strongest species, {n}")
-    return h
 
 
 def refuse_unused(reason: str, **given: object) -> None:

@@ -65,7 +65,7 @@ def shown_species(
     held = list(range(n + 1))
     if dataset is not None and "species" in dataset.coords:
         held = sorted(np.atleast_1d(dataset["species"].values).tolist())
-    shown = arguments.read_species(species, n, default if len(held) == n + 1 else held)
+    shown = arguments.read_shown_species(species, n, default if len(held) == n + 1 else held)
     if not shown or not set(shown) <= set(held):
         raise ModelError(f"only the species {excerpt(held)} were selected from this dataset")
     return shown
@@ -73,7 +73,7 @@ def shown_species(
 
 def shown_sites(dataset: xr.Dataset | None, length: int, sites: range | None) -> Integers:
     """Return, in order, the numbers of the sites that are both asked for and in the dataset."""
-    window = arguments.read_sites(sites, length)
+    window = arguments.read_stretch(sites, length)
     if dataset is None or "site" not in dataset.coords:
         return np.arange(window.start, window.stop)
     held = np.unique(dataset["site"].values)
@@ -97,7 +97,7 @@ def shown_times(dataset: xr.Dataset | xr.DataArray, time: Numbers | None, most: 
         later = held[held > 0] if held[-1] > 0 else held
         step = -(-len(later) // most)
         return later[::-1][::step][::-1]
-    wanted = arguments.read_values(time, "time", most)
+    wanted = arguments.read_floats(time, "time", most)
     nearest: Floats = held[np.abs(held - wanted[:, None]).argmin(axis=1)]
     for asked, found in zip(wanted, nearest, strict=True):
         if abs(asked - found) > 1e-5 * found:  # as a title prints it, to six digits

@@ -167,7 +167,7 @@ def _read_t(t: Numbers | None, largest: float, net: bool) -> Floats:
             even = even[abs(even - 1) > 1.1 * near[0]]
         values = np.union1d(even, np.append(1 - near, 1 + near))
     else:
-        values = arguments.read_values(t, "t")
+        values = arguments.read_floats(t, "t")
         if len(values) < 2 or values[0] < 0:
             raise ModelError(
                 f"t = {excerpt(t)} must hold two or more values, none of them negative"

@@ -12,6 +12,7 @@ from pushtasep.algebra.numbers import read_integer
 from pushtasep.arrays import Floats
 from pushtasep.errors import ModelError
 from pushtasep.long_rings import kpz
+from pushtasep.long_rings.levels import read_level
 from pushtasep.model import PushTASEP, parameters_of
 from pushtasep.montecarlo.statistics.standard_errors import over_replicas
 from pushtasep.runs.saved import model_of
@@ -80,7 +81,7 @@ def fundamental_diagram(
     families: _Families = {}
     without = ["t"] if t is not None else []
     if isinstance(found, PushTASEP) and t is not None:
-        for value in arguments.read_values(t, "t", MOST_STYLES):
+        for value in arguments.read_floats(t, "t", MOST_STYLES):
             families[f"t = {value:g}"] = [(sources.at_t(found, value), None)]
     elif isinstance(found, PushTASEP):
         families[""] = [(sources.in_floats(found, "the fundamental diagram"), None)]
@@ -161,7 +162,7 @@ def rate_function(
     given = sources.read_model(source)
     model = sources.in_floats(given, "a rate function")
     if species is None:
-        h = arguments.read_level(1 if level is None else level, model.n)
+        h = read_level(model.states, 1 if level is None else level)
         name = level_name(model.n, h)
         cumulants = model.net_cumulants(h, 3)
     else:
@@ -178,7 +179,7 @@ def rate_function(
         values = mean + reach * np.linspace(-1, 1, _CURRENTS + 1)
         values = values[1:] if mean > 0 else values[:-1]  # a level's current is never 0
     else:
-        values = arguments.read_values(currents, "currents")
+        values = arguments.read_floats(currents, "currents")
     if species is None:
         rates = np.asarray(model.net_rate_function(h, values))
     else:

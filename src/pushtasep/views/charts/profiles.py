@@ -111,7 +111,7 @@ def profile(
             raise ModelError("samples have no times: the picture `density` draws their profile")
         model = sources.in_floats(model_of(run), "a density profile")
     shown = selections.shown_species(run, model.n, species, _particles(model))
-    window = arguments.read_sites(sites, model.length)
+    window = arguments.read_stretch(sites, model.length)
     if run is not None and run.attrs.get("result") == "hydrodynamics":
         arguments.refuse_unused("a limit shape has no points", block=block)
         return limit_shape(run, time, sites=sites, species=species, ax=ax)
@@ -195,7 +195,7 @@ def limit_shape(
     given = None if isinstance(found, PushTASEP) else sources.one_point(found)
     model = found if isinstance(found, PushTASEP) else model_of(sources.one_point(found))
     shown = selections.shown_species(given, model.n, species, _particles(model))
-    numbers = arguments.read_sites(sites, model.length)
+    numbers = arguments.read_stretch(sites, model.length)
     if given is None:
         times = _model_times(model, time, shown)
         start = "packed" if initial is None else initial
@@ -233,7 +233,7 @@ def _most_times(shown: list[int]) -> int:
 
 def _model_times(model: PushTASEP, time: Numbers | None, shown: list[int]) -> Floats:
     if time is not None:
-        return arguments.read_values(time, "time", _most_times(shown))
+        return arguments.read_floats(time, "time", _most_times(shown))
     last = recordings.crossing_time(model, model.length)
     count = _DEFAULT_TIMES if len(shown) == 1 else 1
     return np.linspace(0, last, count + 1)[1:]

@@ -121,7 +121,7 @@ def spacetime(
     if isinstance(found, PushTASEP):
         arguments.refuse_unused("a model has no recorded replicas", replica=replica)
         _read_species(None, found.n, species)  # before the simulation
-        stretch = arguments.read_sites(sites, found.length)
+        stretch = arguments.read_stretch(sites, found.length)
         duration = recordings.crossing_time(found, len(stretch)) if time is None else time
         run = recordings.simulate(found, duration, initial, boundary, seed, _ROWS)
     else:

@@ -294,7 +294,7 @@ def _by_colour(
         held = table[kind].values.tolist()
         is_known = table[["exact", "means"]].to_dataarray().notnull()
         default = [h for h in sorted(held) if is_known.sel({kind: h}).any()]
-        shown = arguments.read_species(species, max(held), default)
+        shown = arguments.read_shown_species(species, max(held), default)
         if not set(shown) <= set(held):
             raise ModelError(f"this dataset has only the {kind} {excerpt(held)}")
         known = [table.sel({kind: h}) for h in shown]

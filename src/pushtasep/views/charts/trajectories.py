@@ -232,8 +232,8 @@ def _read_pair(species: Numbers | None, model: PushTASEP) -> tuple[int, int]:
     given = [selections.present(model)[-1]] if species is None else read_list(species, "species")
     if len(given) not in (1, 2):
         raise ModelError(f"species = {excerpt(species)} must be one species, or two")
-    [first] = arguments.read_species(given[0], model.n, [])
-    [second] = arguments.read_species(given[-1], model.n, [])
+    [first] = arguments.read_shown_species(given[0], model.n, [])
+    [second] = arguments.read_shown_species(given[-1], model.n, [])
     return first, second
 
 

@@ -14,6 +14,7 @@ from pushtasep.algebra.kinds import Numbers
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.arrays import Floats
 from pushtasep.errors import ModelError, excerpt
+from pushtasep.long_rings.levels import read_level
 from pushtasep.model import PushTASEP, parameters_of
 from pushtasep.reading.lists import read_list
 from pushtasep.runs.sweeps.points import axes_of, each_model
@@ -148,7 +149,7 @@ def bethe_roots(
     """
     canvas.require_matplotlib(ax)
     model = sources.read_model(source)
-    h = arguments.read_level(level, model.n)
+    h = read_level(model.states, level)
     eigenvalue, roots = model.bethe_roots(h, index)
     if not len(roots):
         raise ModelError(f"the eigenstate {index} has no finite Bethe root: choose another index")
@@ -179,8 +180,8 @@ def _read_levels(level: int | None, model: PushTASEP, table: xr.Dataset | None) 
     if table is not None and "level" in table.dims:
         held = [h for h in held if h in table["level"].values]
     if level is None:
-        return arguments.read_species(None, model.n, held)
-    h = arguments.read_level(level, model.n)
+        return arguments.read_shown_species(None, model.n, held)
+    h = read_level(model.states, level)
     if table is not None and h not in held:
         raise ModelError(f"this sweep has only the levels {excerpt(held)}")
     return [h]
