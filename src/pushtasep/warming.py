@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import numpy as np
-
 from pushtasep.model import PushTASEP
 from pushtasep.progress import task
 from pushtasep.verification.verify import verify
@@ -25,19 +23,15 @@ def _long_rings() -> None:
 
 
 def _samples() -> None:
-    for x in (1, np.linspace(1, 2, 100_000)):
-        model = PushTASEP((40_000, 30_000, 30_000), t=0.5, x=x)
-        model.sample(1, seed=1)
-        model.sample(2, seed=1)
+    for x, capacity in [(1, 1), ("1*99999,2", 1), ("1*499,2", 200)]:
+        PushTASEP((40_000, 30_000, 30_000), capacity, t=0.5, x=x).sample(seed=1)
 
 
 def _simulations() -> None:
-    PushTASEP((700, 700, 700), t=0.99).simulate(1, "flat", replicas=5000, seed=1, density=False)
-    for species in (2, 40, 200):
-        for t in (0.5, 0.999):
-            model = PushTASEP([100] * species, t=t)
-            for density in (False, True):
-                model.simulate(1, seed=1, density=density, net=density)
+    """Near jumps, far ones and many species; tables and streams too large for plain Python."""
+    PushTASEP((100_000, 100_000), t=0.5, x="1*199999,2").simulate(0.01, "flat", seed=1)
+    PushTASEP((700, 700), t=1).simulate(0.01, "flat", replicas=1000, seed=1, density=False)
+    PushTASEP([1] * 40, t=0.5).simulate(1, "flat", seed=1)
 
 
 def _checks() -> None:

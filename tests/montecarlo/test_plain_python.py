@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -33,13 +34,10 @@ def digests():
         time = 800 / model.length
         run = model.simulate(time, times=[time / 3, time], seed=1, threads=1, **options)
         yield from (seeded.digest(np.nan_to_num(array)) for array in run.data_vars.values())
-    stretch, forest._STRETCH_SLOTS = forest._STRETCH_SLOTS, 100
-    try:
+    with mock.patch.multiple(forest, _STRETCH_SLOTS=100, _GROUP_SLOTS=16):
         for capacity, t in [(1, 0.5), (3, 2.0), (2, 0.0), (21, 0.9)]:
             model = seeded.model_of((100, 80, 30), capacity, t, unequal=True)
             yield seeded.digest(model.sample(2, seed=1, threads=1))
-    finally:
-        forest._STRETCH_SLOTS = stretch
 
 
 def test_kernels_give_the_same_numbers_without_the_compiler():

@@ -129,6 +129,17 @@ def test_a_sample_depends_on_the_seed_and_its_index_alone(stretch, monkeypatch):
     assert len(threads - {threading.get_ident()}) > 1
 
 
+@pytest.mark.parametrize(("capacity", "spread"), [(1, 1), (3, 300), (128, 2), (129, 2)])
+def test_groups_of_sites_draw_what_the_whole_tree_of_a_stretch_does(capacity, spread, monkeypatch):
+    length = 2 * (2**15 // capacity) + 5
+    x = np.exp(np.random.default_rng(1).uniform(-spread, spread, length))
+    m = (length * capacity - length // 2 - 9, length // 2, 9)
+    model = PushTASEP(m, capacity, t=0.9, x=x)
+    states = model.sample(3, seed=7)
+    monkeypatch.setattr(forest, "_GROUP_SLOTS", 1)
+    assert (model.sample(3, seed=7) == states).all()
+
+
 def test_more_species_than_a_byte_holds():
     states = PushTASEP([1] * 300, capacity=3, t=0.5).sample(2, seed=1)
     assert (np.sort(states.reshape(2, -1)) == np.arange(300)).all()

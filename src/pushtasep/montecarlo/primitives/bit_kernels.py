@@ -28,6 +28,8 @@ note_source(__name__)
 _Entry = TypeVar("_Entry", int, float)
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
+LANES = 32
+
 _BITS = 2**64 - 1
 _WORD = ir.IntType(64)
 _MICROCODED_PDEP = ("bdver4", "znver1", "znver2")  # slower there than the portable search
@@ -231,6 +233,35 @@ def _emit_high_product(call: _Call) -> ir.Value:
 def high_product(a: int, b: int) -> int:
     """Return the upper half of the unsigned 128-bit product."""
     return (a & _BITS) * (b & _BITS) >> 64
+
+
+def _emit_convolve_lanes(call: _Call) -> ir.Value:
+    builder = call.builder
+    target, rising, falling, step, terms = call.values
+    lanes = ir.VectorType(ir.DoubleType(), LANES)
+
+    def load(pointer: ir.Value, offset: ir.Value) -> ir.Value:
+        place = builder.bitcast(builder.gep(pointer, [offset]), lanes.as_pointer())
+        return builder.load(place, align=8)
+
+    total = cgutils.alloca_once_value(builder, lanes(None))
+    with cgutils.for_range(builder, terms) as loop:
+        offset = builder.mul(loop.index, step)
+        product = builder.fmul(load(rising, offset), load(falling, builder.neg(offset)))
+        builder.store(builder.fadd(builder.load(total), product), total)
+    builder.store(builder.load(total), builder.bitcast(target, lanes.as_pointer()), align=8)
+    return call.context.get_dummy_value()
+
+
+@_compiled_as(_emit_convolve_lanes, lambda *_: types.void)
+def convolve_lanes(
+    target: Pointer[float], rising: Pointer[float], falling: Pointer[float], step: int, terms: int
+) -> None:
+    """Work out one entry each of LANES convolutions that lie side by side, in vector registers."""
+    for lane in range(LANES):
+        target[lane] = 0.0
+        for i in range(terms):
+            target[lane] += rising[lane + i * step] * falling[lane - i * step]
 
 
 def _emit_select(call: _Call, may_deposit: bool = True) -> ir.Value:

@@ -97,18 +97,17 @@ def add_layer(
     generators: Integers,
     counts: NDArray[np.signedinteger],
     rows: NDArray[np.int32],
-    queue: NDArray[np.signedinteger],
     scratch: Integers,
 ) -> None:
     """Turn each of the `rows` of slots into the next one down, which has the new `label` too.
 
-    The new row has counts[j] + `shift` particles at site j. `queue` has room for the upper row's
-    slots in the order of their labels, and `scratch` has one row for an index of the chosen slots
-    that are still free, and one for the end of each label in the queue.
+    A row of `counts` has an entry for each slot. The new row gets entry j + `shift` particles at
+    site j, and then the entries take the upper row's slots, in the order of their labels. `scratch`
+    has one row for an index of the chosen slots that are still free, and one for where each label
+    ends in that order.
     """
     tiers = address(ring.tiers)
     weaker = address(ring.weaker)
-    order = address(queue)
     free = row_address(scratch, 0)
     ends = row_address(scratch, 1)
     slots = ring.length * ring.capacity
@@ -125,6 +124,7 @@ def add_layer(
             _choose_slots(generator, address(ring.integers), free, first, ring.capacity, wanted)
         for word in range(tiers[2]):
             change_count(free, tiers, 1, word, popcount(free[word]))
+        order = count  # which has served its turn
         for h in range(label, n + 1):
             ends[h] = weaker[h]
         ends[0] = 0

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pushtasep import progress
 from pushtasep.arrays import Integers, SpeciesArray
@@ -16,21 +17,30 @@ from pushtasep.limits import require_memory
 from pushtasep.montecarlo.primitives.draw_tables import index_layout, skip_table, start_streams
 from pushtasep.montecarlo.primitives.seeds import Family, stream_keys
 from pushtasep.montecarlo.primitives.small_jobs import quickest
-from pushtasep.montecarlo.sampler.forest import Forest, stretch_of
+from pushtasep.montecarlo.sampler.forest import FOREST_BYTES, Counts, Forest, stretch_of
 from pushtasep.montecarlo.sampler.kernels import Slots, add_layer, draw_counts
 from pushtasep.stationary.closed_forms.count_tree import (
-    CountTree,
     log_ratio,
     tree_bytes,
     tree_of_sites,
     tuned_coins,
 )
+from pushtasep.stationary.closed_forms.tree_arrays import CountTree
 from pushtasep.threads import thread_pool
 
 _BLOCK_SLOTS = 2**19  # a thread's work between two looks at Ctrl-C
 _SHARING_SLOTS = 2**24  # samples of so many slots in all share the growing of a forest
 _KEPT_BYTES = 2**27
 _NEGLIGIBLE = 1e-20  # far below the resolution of a uniform draw
+
+_Result = TypeVar("_Result")
+
+
+class _Drawn(NamedTuple):
+    """A layer's counts as (sample, site), beside `shift` more particles at every site."""
+
+    counts: Counts
+    shift: int
 
 
 def sample(parameters: Parameters, size: int, seed: int, threads: int) -> SpeciesArray:
@@ -44,6 +54,8 @@ def require_room_for_samples(parameters: Parameters, size: int, threads: int) ->
     parameters.require_numbers("sampling")
     sector = parameters.sector
     states = size * (8 + sector.slots * species_type(sector.n).itemsize)
+    if _is_stretched(parameters):  # all samples' counts are drawn together
+        states += 2 * size * sector.length
     needed = states + sampling_bytes(parameters, min(threads, size))
     require_memory(needed, "the sample", "Draw fewer states at a time." if size > 1 else "")
 
@@ -51,8 +63,13 @@ def require_room_for_samples(parameters: Parameters, size: int, threads: int) ->
 def sampling_bytes(parameters: Parameters, threads: int) -> int:
     """Estimate the memory that sampling takes beside its result."""
     sector = parameters.sector
-    trees = 8 * sector.length if _is_stretched(parameters) else tree_bytes(parameters, _NEGLIGIBLE)
-    return trees + 14 * max(threads, 1) * sector.slots
+    return _layer_bytes(parameters) + 12 * max(threads, 1) * sector.slots
+
+
+def _layer_bytes(parameters: Parameters) -> int:
+    if _is_stretched(parameters):
+        return FOREST_BYTES * parameters.sector.slots
+    return tree_bytes(parameters, _NEGLIGIBLE)
 
 
 class Sampler:
@@ -85,8 +102,7 @@ class Sampler:
             weaker=np.array([*sector.weaker, sector.slots], np.int64),
             skips=skip_table(log_q),
         )
-        layer_bytes = sector.slots if self._is_stretched else tree_bytes(parameters, _NEGLIGIBLE)
-        self._keeps = keep and layer_bytes * len(self._labels) <= _KEPT_BYTES
+        self._keeps = keep and _layer_bytes(parameters) * len(self._labels) <= _KEPT_BYTES
         self._trees: dict[int, CountTree | Forest] = {}
 
     def draw(self, indices: Integers, threads: int) -> SpeciesArray:
@@ -94,84 +110,96 @@ class Sampler:
         sector = self._sector
         count = len(indices)
         states = np.zeros((count, sector.length, sector.capacity), species_type(sector.n))
-        if self._is_stretched:
-            step = min(_SHARING_SLOTS // sector.slots, -(-count // threads))
-        else:
-            step = _BLOCK_SLOTS // (sector.slots + sector.n)
         rings = states[:, ::-1] if self._is_mirrored else states
-        cuts = range(0, count, max(step, 1))[1:]
-        numbers = np.split(indices, cuts)
-        blocks = np.split(rings, cuts)
-        is_threaded = threads > 1 and len(blocks) > 1
-        pool = thread_pool(threads)
-        try:
-            with progress.task("Sampling", count * len(self._labels)) as report:
-                for label in self._labels if count else []:
-                    descend = partial(self._descend, label, self._tree(label))
-                    if is_threaded:  # an empty block: compile here, where Ctrl-C is heard
-                        descend(indices[:0], rings[:0])
-                    for done in (pool.map if is_threaded else map)(descend, numbers, blocks):
-                        report(done)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        blocks = _blocks(count, _BLOCK_SLOTS // (sector.slots + sector.n))
+        with progress.task("Sampling", count * len(self._labels)) as report:
+            for label in self._labels if count else []:
+                law = self._counts_or_tree(label, indices, threads)
+                job = partial(self._descend, label, law, indices, rings)
+                for done in _results(job, blocks, threads):
+                    report(done)
         return states
+
+    def _counts_or_tree(self, label: int, indices: Integers, threads: int) -> _Drawn | CountTree:
+        """A forest draws for many samples at once, and is gone before their rows take memory."""
+        tree = self._tree(label)
+        if not isinstance(tree, Forest):
+            return tree
+        generators = self._generators(Family.FOREST, label, indices)
+        step = min(_SHARING_SLOTS // self._sector.slots, -(-len(indices) // threads))
+        blocks = _blocks(len(indices), step)
+        parts = _results(
+            lambda block: tree.draw(generators[block], self._count_type), blocks, threads
+        )
+        return _Drawn(np.concatenate(list(parts)), tree.shift)
 
     def _tree(self, label: int) -> CountTree | Forest:
         """Return the law of the sites' counts in the row of a label."""
         if label in self._trees:
             return self._trees[label]
         sector = self._sector
-        log_x = np.log(self._x)
-        coins = tuned_coins(sector, self._ring.log_q, log_x, sector.slots - sector.weaker[label])
+        particles = sector.slots - sector.weaker[label]
+        coins = tuned_coins(sector, self._ring.log_q, np.log(self._x), particles)
         tree: CountTree | Forest
         if self._is_stretched:
             tree = Forest(sector, coins, self._x, _NEGLIGIBLE)
         else:
-            tree = tree_of_sites(coins, log_x, sector.length, _NEGLIGIBLE)
+            tree = tree_of_sites(coins, np.log(self._x), sector.length, _NEGLIGIBLE)
         if self._keeps:
             self._trees[label] = tree
         return tree
 
     def _descend(
-        self, label: int, tree: CountTree | Forest, indices: Integers, rings: SpeciesArray
+        self,
+        label: int,
+        law: _Drawn | CountTree,
+        indices: Integers,
+        rings: SpeciesArray,
+        block: slice,
     ) -> int:
-        """Add the layer of a label to some samples; return their number."""
-        generators = self._generators(Family.SAMPLER, label, indices)
-        if isinstance(tree, Forest):
-            drawn = tree.draw(self._generators(Family.FOREST, label, indices), self._count_type)
-            for row in range(max(len(indices), 1)):  # one at a time, to save memory
-                one = slice(row, row + 1)
-                counts = drawn[one].astype(self._count_type)
-                self._add_layer(label, tree.coins.shift, generators[one], counts, rings[one])
+        """Add the layer of a label to a block of the samples; return their number."""
+        sector = self._sector
+        generators = self._generators(Family.SAMPLER, label, indices[block])
+        size = len(generators)
+        counts = np.empty((size, sector.slots), self._count_type)
+        if isinstance(law, _Drawn):
+            counts[:, : sector.length] = law.counts[block]
         else:
-            counts = np.empty((len(indices), self._sector.length), self._count_type)
-            counts[:, 0] = tree.total
-            quickest(draw_counts, counts.size)(tree, generators, counts)
-            self._add_layer(label, tree.shift, generators, counts, rings)
-        return len(indices)
+            counts[:, 0] = law.total
+            quickest(draw_counts, size * sector.length)(law, generators, counts)
+        rows = rings[block].astype(np.int32, order="C").reshape(size, sector.slots)
+        scratch = np.empty((2, max(self._ring.nodes, sector.n + 1)), np.int64)
+        add = quickest(add_layer, rows.size)
+        add(self._ring, label, law.shift, generators, counts, rows, scratch)
+        rings[block] = rows.reshape(size, sector.length, sector.capacity)
+        if label == self._labels[-1] and sector.capacity > 1:
+            rings[block] = sorted_sites(rings[block])
+        return size
 
     def _generators(self, family: Family, label: int, indices: Integers) -> Integers:
         generators = np.empty((len(indices), 4), np.int64)
         start_streams(generators, stream_keys(self._seed, family, [label]), indices)
         return generators
 
-    def _add_layer(
-        self,
-        label: int,
-        shift: int,
-        generators: Integers,
-        counts: NDArray[np.signedinteger],
-        rings: SpeciesArray,
-    ) -> None:
-        sector = self._sector
-        rows = rings.astype(np.int32, order="C").reshape(len(rings), sector.slots)
-        queue = np.empty(sector.slots, self._count_type)
-        scratch = np.empty((2, max(self._ring.nodes, sector.n + 1) + 16), np.int64)
-        quickest(add_layer, rows.size)(
-            self._ring, label, shift, generators, counts, rows, queue, scratch
-        )
-        sites = rows.reshape(rings.shape)
-        rings[...] = sorted_sites(sites.astype(rings.dtype)) if label == self._labels[-1] else sites
+
+def _blocks(count: int, step: int) -> list[slice]:
+    step = max(step, 1)
+    return [slice(first, first + step) for first in range(0, count, step)]
+
+
+def _results(
+    job: Callable[[slice], _Result], blocks: list[slice], threads: int
+) -> Iterator[_Result]:
+    """Yield what a job gives for each block, in order."""
+    if threads == 1 or len(blocks) == 1:
+        yield from map(job, blocks)
+        return
+    job(slice(0))  # an empty block: compile here, where Ctrl-C is heard
+    pool = thread_pool(threads)
+    try:
+        yield from pool.map(job, blocks)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _is_stretched(parameters: Parameters) -> bool:
