@@ -75,7 +75,7 @@ class Arc:
         return float(highest**2 * max(self.size, 1 / spectrum.max()))
 
     def lopsidedness(self, values: Complexes) -> float:
-        """Estimate how far outside the circle lies the middle between a function's singularities."""
+        """Estimate how far the circle should grow to lie midway between the singularities."""
         spectrum = np.abs(fft(values))
         spectrum /= spectrum.max()
         # Each side's envelope, from its lowest frequency to its highest.

@@ -91,8 +91,9 @@ class CountLaw:
             step = self._point(n) - 1
             back = step.conjugate()
             value = (2 * n * acb(sure) / self._size).exp_pi_i()
+            # Complex balls are rectangles, which would grow at each of these products.
             for chance, count in rare_tails:
-                value *= (1 + chance * step) ** count
+                value = (value * (1 + chance * step) ** count).mid()
             for chance, count in rare_heads:
-                value *= (1 + chance * back) ** count
+                value = (value * (1 + chance * back) ** count).mid()
             yield value

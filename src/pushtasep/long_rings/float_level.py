@@ -142,14 +142,22 @@ class FloatLevel:
         rises: Complexes = sure * self.decay + terms @ self.slots.counts
         return rises
 
-    def least_eigenvalue(self) -> float:
-        """Return the largest eigenvalue as s -> -infinity, where the roots are the k largest -Y."""
+    def tied_slots(self) -> int:
+        """Count the slots as heavy as the k-th heaviest if the next is among them; else 0."""
+        log_weights, counts, _ = self.unthinned.slots
+        around = [self.holes - 0.5, self.holes + 0.5]
+        lighter, heavier = log_weights[np.searchsorted(counts.cumsum(), around)]
+        if heavier - lighter > 1e-13:
+            return 0
+        return round(counts[np.abs(log_weights - heavier) <= 1e-13].sum())
+
+    def least_root_sum(self) -> float:
+        """Return what `eigenvalue` takes as s -> -infinity: the roots are the k largest -Y."""
         slots = self.unthinned.slots
         counts = np.diff(np.minimum(slots.counts[::-1].cumsum(), self.particles), prepend=0)
         taken = counts > 0
         inverses = np.exp(-slots.log_weights[::-1][taken] - self.log_fugacity)
-        root_sum = math.expm1(-self.decay) * (inverses @ counts[taken])
-        return self.eigenvalue(root_sum, -math.inf).real
+        return math.expm1(-self.decay) * float(inverses @ counts[taken])
 
     def eigenvalue(self, root_sum: complex, twist: float) -> complex:
         """Return the eigenvalue at s = `twist`, from (1 - t) times the sum of 1/(phi root)."""

@@ -7,13 +7,14 @@ With t < 1, the number nu = s/|log t| decides how that solution is found:
 - For s > 0, Q has ceil(nu) roots on the positive axis. At a whole nu, or if those are all its
   roots, `root_chain` gives the eigenvalue with no contour at all.
 - If they are packed as closely as they can be, they act as one pair with F(u) = F(u exp(s)).
-- Otherwise `contour` starts from a neighbouring whole nu. Where two roots meet on the circle, as
-  at the branch point in B, the function is still analytic in s, and it is interpolated.
+- Otherwise the contour method starts from a neighbouring whole nu. Where two roots meet on the
+  circle, as at the branch point in B, the function is still analytic in s, and is interpolated.
 """
 
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,11 +24,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from pushtasep.long_rings.continuation import LostSolutionError, follow
-from pushtasep.long_rings.contour import Ansatz, Solution, bare_pair, faint_solution, solved
+from pushtasep.long_rings.contour import Ansatz, Solution
+from pushtasep.long_rings.contour_solver import bare_pair, faint_solution, solved
 from pushtasep.long_rings.float_level import FloatLevel
 from pushtasep.long_rings.root_chain import Chain, lone_chain
 
 _INTERPOLATION_ERROR = 1e-11
+_CROWDED = 1500  # points of the circle for each root of a cluster
 _MANY_ROOTS = 10  # from here on, the values at whole nu may be enough to interpolate
 _WHOLE_NEIGHBOURS = 8  # on each side
 _MOST_JAMMED_POINTS = 400_000
@@ -39,7 +42,7 @@ class GeneratingFunction:
     def __init__(self, level: FloatLevel) -> None:
         self.level = level
         self._whole = cache(lambda size: lone_chain(level, size, size * level.decay))
-        self._solutions: dict[tuple[int, bool, bool], list[Solution]] = {}
+        self._jams: deque[Solution] = deque(maxlen=40)
 
     def __call__(self, s: float) -> float:
         """Return the value at s, or raise `LostSolutionError`."""
@@ -57,7 +60,7 @@ class GeneratingFunction:
             small = 1e-13 * min(level.decay, level.width)
             return self._root_sum(-small) / -small * s
         if s < 0:
-            return self._jammed(s)
+            return self._negative(s)
         nu = s / level.decay
         if nu > level.particles - 1 + 1e-3:
             with suppress(LostSolutionError):
@@ -76,25 +79,57 @@ class GeneratingFunction:
             offsets = [side * spacing * i for i in range(3, 9) for side in (1, -1)]
             return _interpolated(offsets, lambda offset: self._by_contour(s + offset))
 
-    def _jammed(self, s: float) -> float:
-        ansatz = Ansatz(self.level, 0, is_jammed=True, most_points=_MOST_JAMMED_POINTS)
-        known = self._solutions.setdefault((0, False, True), [])
-        if not known:
-            first = -0.3 * min(self.level.decay, self.level.width)
-            faint = solved(faint_solution(replace(ansatz, is_jammed=False), 0, None, 0), first)
-            known.append(replace(faint, ansatz=ansatz))
-        start = min(known, key=lambda solution: abs(math.log(solution.twist / s)))
+    def _negative(self, s: float) -> float:
+        """As s falls the roots close in on the -Y, and pinch the circle if Q and P share one."""
+        if s < -30 * (length := self.level.sites.counts.sum()):
+            # Every move has at least the factor exp(s/L), which bounds the distance to the limit.
+            log_x, counts, unit = self.level.sites
+            limit = self.level.least_root_sum()
+            distance = math.exp(s / length) * (counts @ np.exp(-log_x)) / unit
+            if distance < 1e-13 * abs(self.level.eigenvalue(limit, s)):
+                return limit
+        tied = self.level.tied_slots() if s < -4 else 0
+        twist = -2.0 * tied
+        while tied and twist > s:
+            if self._jammed(twist).arc.size > _CROWDED * tied:
+                with suppress(LostSolutionError):
+                    return self._nearly_still(s, twist, tied)
+                break
+            twist -= tied / 2
+        return self._jammed(s).root_sum().real
+
+    def _nearly_still(self, s: float, last: float, tied: int) -> float:
+        """Interpolate in exp(s/`tied`), the size of the cluster, between 0 and s = `last`."""
+        target = math.exp((s - last) / tied)
+        nodes = 10 if last < -3 * tied else 6  # all of them at s < 0
+
+        def root_sum(offset: float) -> float:
+            node = round(offset + target)
+            if not node:
+                return self.level.least_root_sum()
+            return self._jammed(last + tied * math.log(node)).root_sum().real
+
+        return _interpolated([node - target for node in range(nodes)], root_sum)
+
+    def _jammed(self, s: float) -> Solution:
+        """Solve at s < 0, starting from the nearest solution so far."""
+        first = -0.3 * min(self.level.decay, self.level.width)
+        if s > first or not self._jams:
+            faint = solved(faint_solution(Ansatz(self.level, 0), 0, None, 0), max(s, first))
+            if s > first:
+                return faint
+            ansatz = Ansatz(self.level, 0, is_jammed=True, most_points=_MOST_JAMMED_POINTS)
+            self._jams.append(replace(faint, ansatz=ansatz))
+        start = min(self._jams, key=lambda solution: abs(math.log(solution.twist / s)))
         distance = math.log(s / start.twist)
-        if s > known[0].twist:
-            return self._chain(0, s)
 
         def advance(solution: Solution, point: float) -> Solution:
             twist = s * math.exp(distance * (point - 1))
-            known.append(solved(solution, twist, is_final=point == 1))
-            return known[-1]
+            self._jams.append(solved(solution, twist, is_final=point == 1))
+            return self._jams[-1]
 
         stride = 1 / max(abs(distance), 1e-9)
-        return follow(start, advance, first_step=stride, least_step=0.002 * stride).root_sum().real
+        return follow(start, advance, first_step=stride, least_step=0.002 * stride)
 
     def _packed(self, s: float) -> float | None:
         """Return the sum for roots just |log t| apart, if the gaps at the ends are negligible."""
@@ -166,7 +201,7 @@ class GeneratingFunction:
             chain = Chain(_level_pair(level, twist), np.zeros(0), level.decay)
         else:
             span = twist - (roots - 1) * level.decay
-            chain = bare_pair(level, self._whole(roots), span, twist, 0)
+            chain = bare_pair(level, self._whole(roots), span, twist)
         start = faint_solution(Ansatz(level, roots, has_pair=True), twist, chain, span)
         if twist == s and start.g.real.max() < math.log(1e-16 * min(s, 1)):
             return start.root_sum().real

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -27,6 +28,7 @@ from pushtasep.reading.lists import read_list
 from pushtasep.relaxation.net_flux import species_net_scgf
 
 _WHAT = "the generating function of the net flux"
+_CROWDED_TWIST, _FEW_STATES = -30.0, 300  # below both, listing is quicker than the contour
 _WIDENING = 2.0  # of the search for the best s
 _PLACE_TOLERANCE = 2e-6  # the maximum's value errs by the square of this
 
@@ -90,9 +92,15 @@ def _flux(parameters: Parameters, counted: Counted) -> _Flux:
 
         return _Flux(listed, direction, pole, min(1, pole), None)
     level = FloatLevel.of(moving, _WHAT)
-    solver, floor = GeneratingFunction(level), level.least_eigenvalue()
+    solver = GeneratingFunction(level)
+    floor = level.eigenvalue(level.least_root_sum(), -math.inf).real
+
+    can_list = is_listable(moving.sector)
 
     def function(s: float) -> float:
+        if s < _CROWDED_TWIST and can_list and moving.sector.size <= _FEW_STATES:
+            with suppress(ModelError):
+                return species_net_scgf(moving, 1, direction * s)
         try:
             return solver(s)
         except OverflowError:
@@ -100,7 +108,7 @@ def _flux(parameters: Parameters, counted: Counted) -> _Flux:
                 f"{_WHAT} at |s| = {abs(s):g} is outside the range of floats: give a smaller |s|"
             ) from None
         except LostSolutionError as error:
-            if is_listable(moving.sector):
+            if can_list:
                 return species_net_scgf(moving, 1, direction * s)
             raise ConvergenceError(
                 f"{_WHAT} was not found at |s| = {abs(s):g}, where {error}: give a smaller |s|"

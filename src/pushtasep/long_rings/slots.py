@@ -81,7 +81,11 @@ def decay_of(parameters: Parameters) -> float:
     t = as_fraction(parameters.t)
     if not t:
         return math.inf
-    return abs(math.log1p(t - 1) if 0.5 < t < 2 else math.log(t))
+    if 0.5 < t < 2:
+        return abs(math.log1p(t - 1))
+    if 1e-300 < t < 1e300:
+        return abs(math.log(t))
+    return abs(math.log(t.numerator) - math.log(t.denominator))
 
 
 def site_weights(parameters: Parameters, what: str) -> Slots:

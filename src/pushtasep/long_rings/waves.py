@@ -13,7 +13,8 @@ from pushtasep.errors import ConvergenceError, ModelError
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import is_listable
 from pushtasep.long_rings.continuation import LostSolutionError, follow
-from pushtasep.long_rings.contour import Ansatz, Solution, faint_solution, solved
+from pushtasep.long_rings.contour import Ansatz, Solution
+from pushtasep.long_rings.contour_solver import faint_solution, solved
 from pushtasep.long_rings.float_level import FloatLevel
 from pushtasep.long_rings.levels import moving_part, read_level, require_direction
 from pushtasep.long_rings.root_chain import Chain
