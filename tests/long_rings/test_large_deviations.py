@@ -6,7 +6,7 @@ import pytest
 from long_rings import tilted
 from support import DATA, uneven
 
-from pushtasep import ModelError, PushTASEP
+from pushtasep import ConvergenceError, ModelError, PushTASEP
 from pushtasep.long_rings.float_level import FloatLevel
 from pushtasep.long_rings.generating_function import GeneratingFunction
 from pushtasep.model import parameters_of
@@ -140,3 +140,10 @@ def test_it_is_infinite_from_the_pole_on_and_0_for_a_level_at_rest():
 def test_refusals(t, s, message):
     with pytest.raises(ModelError, match=message):
         PushTASEP((2, 2), t=t).net_scgf(1, s)
+
+
+def test_next_to_t_1_a_small_sector_is_listed_and_a_long_ring_refused():
+    t = 1 - 2**-53
+    assert PushTASEP((2, 2), t=t).net_scgf(1, -0.01) == pytest.approx(-2)
+    with pytest.raises(ConvergenceError, match="so close to 1"):
+        PushTASEP((30, 20), t=t).net_scgf(1, -0.01)

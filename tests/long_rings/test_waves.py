@@ -127,7 +127,7 @@ def test_a_simulated_density_wave_turns_and_decays_as_it_says():
 def test_limits_at_t_0_and_two_sites():
     x = (1, 2, 4)
     for m in ((3, 3), (4, 2), (2, 4)):
-        near = PushTASEP(m, 2, t=1e-5, x=x).sound_mode()
+        near = PushTASEP(m, 2, t=1e-3, x=x).sound_mode()
         assert PushTASEP(m, 2, t=0, x=x).sound_mode() == pytest.approx(near, abs=0.02)
     model = PushTASEP((3, 3), 3, t=0.5, x=(1, 2))
     assert model.sound_mode() == pytest.approx(tilted.slowest_eigenvalue(model))
@@ -187,6 +187,8 @@ def test_bethe_roots_on_a_sector_too_large_for_dense_matrices():
 def test_bethe_roots_refusals():
     with pytest.raises(ModelError, match="degenerate at t = 0"):
         PushTASEP((2, 2), t=0).bethe_roots()
+    with pytest.raises(ModelError, match="beyond the range of floats"):
+        PushTASEP((2, 2), 2, t=1e-300).bethe_roots()
     with pytest.raises(ModelError, match=r"index = 6 is not among 0\.\.5"):
         PushTASEP((2, 2), t=2).bethe_roots(1, 6)
     with pytest.raises(TooLargeError, match="sound_mode"):

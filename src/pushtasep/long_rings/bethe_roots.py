@@ -29,6 +29,7 @@ from pushtasep.integrable.transfer.matrices import transfer_action
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import require_listable
 from pushtasep.long_rings.levels import one_species, read_level
+from pushtasep.long_rings.slots import decay_of
 from pushtasep.relaxation.balls import ball, precision
 from pushtasep.relaxation.spectrum import eigenvalues
 
@@ -36,6 +37,7 @@ _WHAT = "the Bethe roots"
 _DENSE_STATES = 2000
 _MOST_COPIES = 8  # of one eigenvalue, beyond the one asked for
 _SAME = 1e-8  # eigenvalues this close are copies of one
+_WIDEST_LOG_RANGE = 600.0  # of t^N
 _NEWTON_STEPS = 60
 
 
@@ -72,6 +74,11 @@ def bethe_roots(parameters: Parameters, level: object, index: object) -> BetheSt
         raise ModelError(
             f"Baxter's equation is degenerate at t = {parameters.t}, so it has no Bethe roots: "
             f"give a t nearby, such as {0.999 if parameters.t else 0.001}"
+        )
+    if decay_of(parameters) * parameters.sector.slots > _WIDEST_LOG_RANGE:
+        raise ModelError(
+            f"t = {excerpt(str(parameters.t))[1:-1]} spreads {_WHAT} beyond the range of floats: "
+            "give a t closer to 1"
         )
     merged = one_species(parameters, parameters.sector.weaker[h])
     size = require_listable(merged.sector, "`sound_mode` works on any ring.")

@@ -88,6 +88,9 @@ class GeneratingFunction:
             distance = math.exp(s / length) * (counts @ np.exp(-log_x)) / unit
             if distance < 1e-13 * abs(self.level.eigenvalue(limit, s)):
                 return limit
+        slots = self.level.holes + self.level.particles
+        if self.level.decay < 0.01 and -s / self.level.decay > max(1e4, 50 * slots):
+            raise LostSolutionError("t is so close to 1 that the roots crowd on the circle")
         tied = self.level.tied_slots() if s < -4 else 0
         twist = -2.0 * tied
         while tied and twist > s:

@@ -28,7 +28,7 @@ from pushtasep.reading.lists import read_list
 from pushtasep.relaxation.net_flux import species_net_scgf
 
 _WHAT = "the generating function of the net flux"
-_CROWDED_TWIST, _FEW_STATES = -30.0, 300  # below both, listing is quicker than the contour
+_CROWDED_TWIST, _FEW_STATES = 10.0, 300  # past one, and within the other, listing is quicker
 _WIDENING = 2.0  # of the search for the best s
 _PLACE_TOLERANCE = 2e-6  # the maximum's value errs by the square of this
 
@@ -98,7 +98,8 @@ def _flux(parameters: Parameters, counted: Counted) -> _Flux:
     can_list = is_listable(moving.sector)
 
     def function(s: float) -> float:
-        if s < _CROWDED_TWIST and can_list and moving.sector.size <= _FEW_STATES:
+        is_crowded = s < -_CROWDED_TWIST * min(level.decay, 1)
+        if is_crowded and can_list and moving.sector.size <= _FEW_STATES:
             with suppress(ModelError):
                 return species_net_scgf(moving, 1, direction * s)
         try:
@@ -111,7 +112,7 @@ def _flux(parameters: Parameters, counted: Counted) -> _Flux:
             if can_list:
                 return species_net_scgf(moving, 1, direction * s)
             raise ConvergenceError(
-                f"{_WHAT} was not found at |s| = {abs(s):g}, where {error}: give a smaller |s|"
+                f"{_WHAT} was not found at |s| = {abs(s):g}, because {error}: give a smaller |s|"
             ) from None
 
     return _Flux(function, counted.sign * direction, pole, min(level.width, pole), floor)
