@@ -47,7 +47,7 @@ def test_the_summary_averages_over_replicas_and_then_realisations(swept, cli):
     means = result["simulated_current"].sel(length=100, densities=0.5, species=1).mean("replica")
     assert float(row["simulated_current[1]"]) == pytest.approx(means.mean())
     error = np.std(means.values, ddof=1) / 3**0.5
-    assert float(row["error of simulated_current[1]"]) == pytest.approx(error)
+    assert float(row["error of simulated_current[1]"]) == float(f"{error:.2g}")
 
 
 def test_a_part_is_chosen_along_any_axis_and_replayed(swept, cli, monkeypatch):

@@ -110,10 +110,15 @@ def test_all_forms_of_a_start_agree():
     labelled = xr.DataArray(table.T, dims=("species", "site"))
     starts = ["12,01,00", [(1, 2), (0, 1), (0, 0)], table, labelled, table[:, 1:] + 1e-12]
     starts.append(lambda place: table[int(3 * place)])
+    shuffled = labelled.assign_coords(species=[0, 1, 2]).sel(species=[2, 1])
+    starts += [shuffled, shuffled.T.to_pandas()]
     expected = model.hydrodynamics("step", 0.7)["density"].values
     for start in starts:
         assert model.hydrodynamics(start, 0.7)["density"].values == pytest.approx(expected)
     assert model.hydrodynamics(None, 0)["density"].values[0, 0] == pytest.approx([1, 2 / 3, 1 / 3])
+
+
+LABELLED = xr.DataArray(np.tile([1, 0.5, 0.5], (3, 1)), {"site": range(3), "species": range(3)})
 
 
 @pytest.mark.parametrize(
@@ -128,6 +133,8 @@ def test_all_forms_of_a_start_agree():
         (0.5, np.full((3, 2), np.nan), {}, "site 1"),
         (0.5, np.full((3, 2), 1.0), {}, "no holes"),
         (0.5, np.array([[1.0, 2], [0, 1], [0, 0]]), {}, "state or a density profile"),
+        (0.5, LABELLED.sel(species=[0, 1]), {}, r"holds the species \[0, 1\]"),
+        (0.5, LABELLED.sel(site=[2, 1, 0]), {}, "out of order"),
         (0.5, lambda place: "high", {}, "not a table of numbers"),
     ],
 )
@@ -149,7 +156,7 @@ def test_the_command_prints_saves_and_reads_a_profile(cli, tmp_path):
     model = model_of(limit)
     assert limit.equals(model.hydrodynamics("step", 2))
     assert [rows[4][name] for name in ("site", "species")] == [2, 1]
-    assert rows[4]["crossings"] == limit["crossings"].sel(time=2, bond=1, species=1)
+    assert rows[4]["crossings"] == pytest.approx(limit["crossings"].values[0, 1, 1], rel=1e-11)
     (tmp_path / "start.csv").write_text("site;one;two\n1;1,0;1\n2;1;0\n3;0;0\n")
     again = cli(f"{line} --time 2 --format json --profile", tmp_path / "start.csv")
     assert json.loads(again.out)["rows"] == rows

@@ -47,6 +47,11 @@ def cell_text(cell: object, syntax: str = "python") -> str:
     return "" if cell is None else str(cell)
 
 
+def rounded_error(error: float) -> float:
+    """Keep the two digits that a standard error has."""
+    return float(f"{error:.2g}")
+
+
 def write_json(table: Table, stream: TextIO, syntax: str) -> None:
     """Write one JSON object, exact values as strings."""
 

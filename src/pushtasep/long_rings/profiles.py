@@ -80,12 +80,11 @@ def _as_table(sector: Sector, initial: ProfileLike | None) -> Floats | None:
     length = sector.length
     if callable(initial):
         return _numbers([initial((site + 0.5) / length) for site in range(length)])
-    dimensions: tuple[str, ...] = getattr(initial, "dims", ())
-    if initial is None or isinstance(initial, str) or "slot" in dimensions:
+    if initial is None or isinstance(initial, str) or "slot" in getattr(initial, "dims", ()):
         return None
-    if "species" in dimensions:
-        table = _numbers(initial)
-        return table.T if dimensions[0] == "species" else table
+    labelled = _labelled(initial)
+    if labelled is not None:
+        return _by_labels(sector, labelled)
     try:
         given = np.asarray(initial)
     except ValueError:  # sites of unequal sizes, which the reader of states explains
@@ -105,6 +104,39 @@ def _as_table(sector: Sector, initial: ProfileLike | None) -> Floats | None:
             'as a DataArray with the dimensions ("site", "species")'
         )
     return table
+
+
+def _labelled(initial: object) -> xr.DataArray | None:
+    """Return a DataArray or a DataFrame that names its species, with those as a dimension."""
+    if isinstance(initial, xr.Dataset):
+        raise ModelError(
+            'initial is a whole dataset: give one profile, as in found["density"].sel(time=10)'
+        )
+    if getattr(getattr(initial, "columns", None), "name", None) == "species":
+        return xr.DataArray(initial)
+    if not isinstance(initial, xr.DataArray):
+        return None
+    if "species" in initial.dims:
+        return initial
+    return initial.expand_dims("species") if "species" in initial.coords else None
+
+
+def _by_labels(sector: Sector, profile: xr.DataArray) -> Floats:
+    """Return a labelled profile as [site, species], with the species in their order."""
+    if "site" in profile.indexes and not profile.indexes["site"].is_monotonic_increasing:
+        raise ModelError(
+            'the sites of this profile are out of order: sort them with .sortby("site"), or give '
+            "its .values to take them as they stand"
+        )
+    if "species" in profile.indexes:
+        profile = profile.sortby("species")
+        held = profile["species"].values.tolist()
+        if held not in (list(range(sector.n + 1)), list(range(1, sector.n + 1))):
+            raise ModelError(
+                f"this profile holds the species {excerpt(held)}, and it needs 0..{sector.n} or "
+                f"1..{sector.n}"
+            )
+    return _numbers(profile.transpose(..., "species"))
 
 
 def _sorted_species(sector: Sector) -> SpeciesArray:

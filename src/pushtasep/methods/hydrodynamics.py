@@ -77,8 +77,8 @@ class HydrodynamicMethods(Methods):
         initial
             Any start of `simulate`, such as "step", "flat" or a state; or a density profile. A
             profile has a row for each site and a column for each of the species 0..n, or 1..n. It
-            may be a function that gives that row at the place j/L, between 0 and 1. Its totals
-            take the place of m.
+            may be a function that gives that row at a place between 0 and 1, where site j is at
+            (j + 1/2)/L. Its totals take the place of m.
         times
             One time or several, none negative.
         boundary

@@ -22,6 +22,8 @@ def result_name(dataset: xr.Dataset) -> str:
     attrs = dataset.attrs
     if attrs.get("result") in ("hydrodynamics", "measure"):
         return str(attrs["result"])
+    if "cumulant" in dataset or {"law", "width"} <= attrs.keys():  # the statistics of heights
+        return "measure"
     if "study" in attrs:
         return "sweep"
     if "model" in attrs and "seed" in attrs:

@@ -77,6 +77,11 @@ def save(
             raise ModelError(f"{misnamed} netCDF: use .nc")
         write_result(result, path, force)
     else:
+        if suffix == ".nc" and hasattr(result, "to_netcdf"):
+            raise ModelError(
+                "a single array has no record of its model: save the dataset that it came from, or "
+                "write it with its own `to_netcdf`"
+            )
         if suffix == ".nc":
             raise ModelError(f"{misnamed} JSON: use .json")
         write_exact(result, path, model.to_dict() if model else None, force)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from pushtasep.files.table import Table
+from pushtasep.files.table import Table, rounded_error
 from pushtasep.montecarlo.statistics.standard_errors import over_replicas
 from pushtasep.runs.results import result_name
 from pushtasep.runs.saved import model_of
@@ -18,11 +18,13 @@ from pushtasep.runs.sweeps.points import axes_of, study_of
 from pushtasep.runs.sweeps.quantities import EXACT_SUFFIX
 
 _FROM_ONE = ("site", "bond", "replica")
+_DETAILS = ("initial", "boundary", "seed", "replicas", "law")
 _UNTABULATED = ("state", "samples", "initial_state", "flux", "net_flux", "rings")
+_COUNTS = ("height", "trajectory")
 _PROFILES = {"site", "bond", "rank", "time"}  # what lies along these is no single number
 _LISTED_LABELS = 8
 _SHOWN_DIGITS = 6
-_SHOWN_ERROR_DIGITS = 2
+_MEANINGFUL_DIGITS = 12  # the rest is rounding, which prints 0.46 as 0.45999999999999996
 _SHOWN_COLUMNS = 6
 _MOST_COMPONENTS = 12  # of one variable, in the summary for a person
 _LONGEST_EXACT_TEXT = 24
@@ -33,8 +35,8 @@ class _Column(NamedTuple):
     """One number of a sweep at each point, in the order of the grid."""
 
     name: str
-    values: list[object]
-    errors: list[float] | None
+    values: Sequence[object]
+    errors: list[float] | None = None
 
 
 def long_table(dataset: xr.Dataset) -> Table:
@@ -57,6 +59,26 @@ def long_table(dataset: xr.Dataset) -> Table:
     return Table(result_name(dataset), model, columns, rows(), details=_details(dataset))
 
 
+def array_table(result: str, dataset: xr.Dataset, names: Sequence[str]) -> Table:
+    """Tabulate variables that share their dimensions side by side, after a column for each axis."""
+    first = dataset[names[0]]
+    axes = list(map(str, first.dims))
+    columns = [dataset[name].broadcast_like(first).transpose(*axes).values for name in names]
+    roundings = [rounded_error if name.endswith("_error") else _without_noise for name in names]
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        places = product(*(_shown_labels(dataset, axis) for axis in axes))
+        for place, *cells in zip(places, *(column.flat for column in columns), strict=True):
+            if not all(map(math.isnan, cells)):  # as in a sweep's padding
+                yield *place, *(keep(cell) for keep, cell in zip(roundings, cells, strict=True))
+
+    model = model_of(dataset).to_dict() if "model" in dataset.attrs else None
+    known = (name for name in _DETAILS if name in dataset.attrs)
+    details = {name: np.asarray(dataset.attrs[name]).item() for name in known}
+    length = int(np.any([~np.isnan(column) for column in columns], axis=0).sum())
+    return Table(result, model, (*axes, *names), rows(), length, details)
+
+
 def summary_table(sweep: xr.Dataset) -> Table:
     """Tabulate a sweep with a row for each point, averaged over replicas and realisations."""
     return _wide_table(sweep, list(_columns(sweep, math.inf)))
@@ -67,8 +89,7 @@ def brief_tables(sweep: xr.Dataset) -> Iterator[Table]:
     columns = []
     for column in _columns(sweep, _MOST_COMPONENTS):
         values = [_rounded(value, _SHOWN_DIGITS) for value in column.values]
-        errors = column.errors and [float(f"{e:.{_SHOWN_ERROR_DIGITS}g}") for e in column.errors]
-        columns.append(_Column(column.name, values, errors))
+        columns.append(column._replace(values=values))
     while columns:
         count = 1
         while count < len(columns) and _width(columns[: count + 1]) <= _SHOWN_COLUMNS:
@@ -94,10 +115,10 @@ def study_facts(sweep: xr.Dataset) -> dict[str, object]:
 
 
 def variable_lines(dataset: xr.Dataset) -> Iterator[str]:
-    """Name each variable with its dimensions and, if it is small and in floats, its range."""
+    """Name each variable with its dimensions and, if it is small and a result, its range."""
     for name, array in dataset.data_vars.items():
         line = f"{name}({', '.join(map(str, array.dims))})"
-        if array.dtype.kind == "f" and array.nbytes <= _MOST_BYTES_FOR_A_RANGE:
+        if (array.dtype.kind == "f" or name in _COUNTS) and array.nbytes <= _MOST_BYTES_FOR_A_RANGE:
             known = array.values[~np.isnan(array.values)]
             if known.size:
                 line += f": {known.min():.{_SHOWN_DIGITS}g} to {known.max():.{_SHOWN_DIGITS}g}"
@@ -142,13 +163,15 @@ def _columns(sweep: xr.Dataset, most_components: float) -> Iterator[_Column]:
         for place in np.ndindex(*(sweep.sizes[dim] for dim in inner)):
             index = dict(zip(inner, place, strict=True))
             labels = ",".join(f"{sweep[dim].values[i]:g}" for dim, i in index.items())
-            yield _Column(
-                f"{name}[{labels}]" if inner else name,
-                shown.isel(index).transpose(*axes).values.ravel().tolist(),
-                None
-                if errors is None
-                else errors.isel(index).transpose(*axes).values.ravel().tolist(),
-            )
+            column = _Column(f"{name}[{labels}]" if inner else name, _by_point(shown, index, axes))
+            if errors is not None:
+                rounded = list(map(rounded_error, _by_point(errors, index, axes)))
+                column = column._replace(errors=rounded)
+            yield column
+
+
+def _by_point(array: xr.DataArray, index: dict[str, int], axes: list[str]) -> list[float]:
+    return list(array.isel(index).transpose(*axes).values.ravel().tolist())
 
 
 def _averaged(
@@ -196,6 +219,10 @@ def _width(columns: Sequence[_Column]) -> int:
 def _details(dataset: xr.Dataset) -> dict[str, int]:
     known = (name for name in ("seed", "failed_tasks") if name in dataset.attrs)
     return {name: int(dataset.attrs[name]) for name in known}
+
+
+def _without_noise(value: float) -> float:
+    return float(f"{value:.{_MEANINGFUL_DIGITS}g}")
 
 
 def _rounded(value: object, digits: int) -> object:

@@ -129,16 +129,51 @@ def test_the_command_prints_what_the_library_finds(cli, whole, tmp_path):
     assert column(f"profile {line} --block 2", "density") == flat(whole["density"])
     assert column(f"two-point {line} --species 2,3", "correlation") == flat(whole["correlation"])
     assert column(f"height {line} --level 2 --bond 1,4 --speed 1.5", "cumulant") == flat(heights)
-    mean_places = whole["trajectory"].mean("replica")
-    assert column(f"trajectory {line} --species 1 --order 1", "cumulant") == flat(mean_places)
+    errors = [float(f"{error:.2g}") for error in whole["density_error"].values.flat]
+    assert column(f"profile {line} --block 2", "density_error") == errors
+    laps = MODEL.simulate(7, times=[0, 0.5, 7], replicas=70, seed=1, net=True)["net_flux"]
+    moved = laps.sel(time=[0.5, 7], species=1).var("replica", ddof=1)
+    assert column(f"trajectory {line} --species 1", "cumulant")[1::2] == flat(moved)
+    assert column(f"trajectory {line} --species 1", "theory")[::2] == flat(whole["drift"])
     assert cli(f"measure histogram {line} -o", tmp_path / "e.nc").status == 0
     shares = measure.histogram(tmp_path / "e.nc")["density"]
     assert column(f"histogram --run {tmp_path}/e.nc", "density") == flat(shares)
+    early = measure.histogram(tmp_path / "e.nc", 0.5)["density"]
+    assert column(f"histogram --run {tmp_path}/e.nc --time 0.5", "density") == flat(early)
     run = MODEL.simulate(7, replicas=4, seed=1, net=True)
     save(run, tmp_path / "run.nc")
     crossed = measure.crossings(run, [0]).mean("replica")
     assert column(f"crossings --run {tmp_path}/run.nc --bond 1 --order 1", "cumulant") == flat(
         crossed
     )
-    for wrong in ("profile -m 2,2 -t 2", f"profile {line} --speed 1", f"trajectory {line}"):
-        assert cli(f"measure {wrong}").status == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("profile --speed 1", "belongs to height"),
+        ("trajectory", "needs --species"),
+        ("height --bond 11", "to 10, after the last"),
+        ("height --order 9", "over 8"),
+        ("height --replicas 2", "at least 3 replicas"),
+        ("height --pool bond", "only pool bonds"),
+        ("histogram --bond 1,2", "--pool bond"),
+        ("two-point --species 1,1 --initial step", "--no-connected"),
+    ],
+)
+def test_the_command_refuses_before_it_runs(cli, arguments, message):
+    outcome = cli(f"measure {arguments} -m 5,5 -t 0.5 --time 1e9")
+    assert outcome.status == 2
+    assert message in outcome.err
+
+
+def test_a_two_point_function_from_a_fixed_start_is_that_of_the_run():
+    options = {"times": [0, 2], "replicas": 9, "seed": 1}
+    found = measure.ensemble(MODEL, 2, "step", **options, two_point=(2, 3), connected=False)
+    expected = measure.two_point(MODEL.simulate(2, "step", **options), 2, 3, connected=False)
+    assert found["correlation"].values == pytest.approx(expected["correlation"].values)
+    assert replay(found).equals(found)
+
+
+def test_an_ensemble_gives_any_of_its_bonds(whole):
+    assert measure.height(whole, bond=3).values.tolist() == whole["height"][..., 1].values.tolist()

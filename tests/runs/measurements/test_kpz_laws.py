@@ -92,3 +92,42 @@ def test_inside_a_fan_the_height_has_the_law_of_tracy_and_widom(model, speed):
 def test_a_law_is_named_only_where_it_applies(initial, speed, law):
     run = PushTASEP((2000, 2000), t=0).simulate(100, initial, net=True, seed=1)
     assert measure.height(run, speed=speed).attrs["law"] == law
+
+
+def test_a_random_start_has_no_fan_but_a_given_step_has():
+    model = PushTASEP((2000, 2000), t=0)
+
+    def share_with_a_law(start):
+        run = model.simulate(100, start, net=True, seed=1)
+        return np.isfinite(measure.height(run, bond=range(200, 900))["scale"][-1]).mean()
+
+    assert share_with_a_law(model.sample(1, seed=3)[0]) == 0
+    assert share_with_a_law(np.repeat([1, 0], 2000)) == 1
+
+
+@pytest.mark.parametrize(
+    ("m", "speed", "time", "has_the_law"),
+    [
+        ((300, 300), 5, 150, True),  # over a lap from the jump
+        ((333, 67), 4, 65, False),  # the last particles are passing, which bounds the height
+    ],
+)
+def test_the_law_holds_after_a_lap_and_not_beside_a_shock(m, speed, time, has_the_law):
+    model = PushTASEP(m, t=0)
+    options = {"profile": False, "height": 1, "speed": speed}
+    heights = measure.ensemble(model, time, "step", [time], 300, 1, **options)["height"]
+    in_a_fan = 0.8131948 * model.kpz(density=1 - speed**-0.5).height_scale(time) ** 2
+    assert (abs(heights.var() / in_a_fan - 1) < 0.2) == has_the_law
+    theory = measure.cumulants(heights, 2)["theory"].values[0, 1]
+    assert theory == pytest.approx(in_a_fan if has_the_law else np.nan, rel=1e-3, nan_ok=True)
+
+
+def test_rescaled_heights_lose_the_theory_and_keep_their_histogram():
+    run = PushTASEP((1, 499), t=0).simulate(100, "packed", boundary="open", replicas=99, seed=1)
+    heights = measure.height(run, speed=4)
+    assert measure.cumulants(heights / 7, 2)["theory"].isnull().all()
+    scaled, plain = measure.histogram(heights / 70), measure.histogram(heights)
+    assert scaled.attrs["law"] == "none"
+    assert scaled["density"].values * scaled.width == pytest.approx(
+        plain["density"].values * plain.width
+    )

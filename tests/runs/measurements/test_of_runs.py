@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from pushtasep import ModelError, PushTASEP, load, measure, model_of, sample_dataset, save, sweep
 from pushtasep.files import netcdf
@@ -143,6 +144,36 @@ def test_a_sweep_is_measured_point_by_point(tmp_path):
     assert found["theory"][0, 2, 1, 0] == measure.height(one, bond=2)["limit"][1]
 
 
+def test_one_site_has_a_profile(run):
+    found = measure.profile(run.sel(site=3))["density"]
+    assert found.values == pytest.approx(measure.profile(run)["density"].values[:, [3]])
+
+
+def test_disorder_is_pooled_with_the_errors_of_its_realisations(tmp_path):
+    study = {"compute": ["simulate", "kpz"], "time": 20, "replicas": 5, "seed": 1, "net": True}
+    study |= {"m": [3, 3, 0], "t": 0.5, "level": 2, "realisations": 6}  # no `kpz` of an empty level
+    study["rates"] = {"distribution": "loguniform", "low": 0.1, "high": 10}
+    points = sweep(study, tmp_path / "study", workers=1)
+    assert all(points["error"].values)
+    heights = measure.height(points).sel(time=20)
+    mean = measure.cumulants(heights, 1, pool="realisation").squeeze()
+    of_each = heights.mean("replica")
+    assert mean["cumulant"] == pytest.approx(of_each.mean())
+    assert mean["cumulant_error"] == pytest.approx(of_each.std(ddof=1) / 6**0.5)
+    assert mean["theory"] == pytest.approx(heights["limit"].mean())
+    profile = measure.profile(points, pool="realisation").sel(time=20, site=0, species=1)
+    of_each = points["state"].sel(time=20, site=0, slot=0).mean("replica")
+    assert profile["density"] == pytest.approx(of_each.mean())
+    assert profile["density_error"] == pytest.approx(of_each.std(ddof=1) / 6**0.5)
+
+
+def test_statistics_are_saved(run, tmp_path):
+    found = measure.cumulants(run, 2)
+    assert found["cumulant_error"].sel(time=0).values.tolist() == [0, 0]
+    save(found, tmp_path / "cumulants.nc")
+    assert load(tmp_path / "cumulants.nc").equals(found)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -157,6 +188,13 @@ def test_a_sweep_is_measured_point_by_point(tmp_path):
         (lambda run: measure.profile(run[["flux"]]), "no states"),
         (lambda run: measure.profile(run.drop_attrs()), "attributes"),
         (lambda run: measure.profile(run, block=0), "block"),
+        (lambda run: measure.profile(run, pool="time"), "only the dimension"),
+        (lambda run: measure.profile(run.where(run["replica"] < 3)), "masked or averaged"),
+        (lambda run: measure.profile(run.mean("replica", keep_attrs=True)), "masked or averaged"),
+        (lambda run: measure.profile(run.sel(time=7, drop=True)), "lost its coordinate time"),
+        (lambda run: measure.height(run.sel(species=1, drop=True)), "every species"),
+        (lambda run: measure.profile(xr.concat([run, run], "seed")), "vary over 'seed'"),
+        (lambda run: measure.cumulants(run, 2, pool="time"), "cannot be pooled over time"),
         (lambda run: measure.two_point(MODEL.simulate(1, "step"), 1, 1), "connected=False"),
         (lambda run: measure.height(MODEL.simulate(9, "step", boundary="open"), speed=1), "leaves"),
         (lambda run: measure.cumulants(run, 6), "more replicas"),

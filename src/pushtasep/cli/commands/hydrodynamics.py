@@ -39,9 +39,9 @@ def hydrodynamics(
     ] = "periodic",
 ) -> None:
     """The densities and crossings that a long ring follows from a start; -o limit.nc saves them."""
-    from pushtasep.cli.array_tables import array_table
     from pushtasep.long_rings.profiles import ProfileLike, read_profile_file
     from pushtasep.runs.saved import save
+    from pushtasep.views.dataset_tables import array_table
 
     saved = out.netcdf
     if (times is None) == (time is None):
@@ -51,11 +51,10 @@ def hydrodynamics(
     start: ProfileLike = options.read_start(initial) or "step"
     if profile is not None:
         start = read_profile_file(profile)
-    model = options.model()
-    limit = model.hydrodynamics(start, times or [time or ""], boundary=boundary)
+    limit = options.model().hydrodynamics(start, times or [time or ""], boundary=boundary)
     if saved is not None:
         save(limit, saved, force=out.force)
         return
     after_each_site = limit["density"].copy(data=limit["crossings"].values)
     by_site = limit.assign(crossings=after_each_site)
-    out.write(array_table("hydrodynamics", by_site, ("density", "crossings"), model))
+    out.write(array_table("hydrodynamics", by_site, ("density", "crossings")))

@@ -1,16 +1,18 @@
 """pushtasep measure"""
 
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
+from pushtasep.algebra.numbers import read_float, read_integer
 from pushtasep.cli.options import ModelOptions, text_option
 from pushtasep.cli.output import OutputOptions, say
-from pushtasep.errors import ModelError
+from pushtasep.errors import ModelError, excerpt
+from pushtasep.reading.lists import read_list
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -38,7 +40,10 @@ _BELONGS_TO = {
     "order": (Quantity.HEIGHT, Quantity.TRAJECTORY, Quantity.CROSSINGS),
     "bins": (Quantity.HISTOGRAM,),
     "species": (Quantity.TRAJECTORY, Quantity.TWO_POINT),
+    "connected": (Quantity.TWO_POINT,),
 }
+_REPLICAS = 100
+_ORDER = 2
 
 
 def _text(name: str, metavar: str, help: str) -> object:
@@ -63,6 +68,18 @@ class MeasureOptions:
     species: Annotated[
         str | None, _text("--species", "LIST", "trajectory: one species. two-point: two.")
     ] = None
+    connected: Annotated[
+        bool | None,
+        Option(
+            "--connected/--no-connected",
+            help="two-point: take off the stationary means. [default: connected]",
+            show_default=False,
+        ),
+    ] = None
+    pool: Annotated[
+        str | None,
+        _text("--pool", "LIST", "bond, if all have one law; realisation, of a sweep's disorder."),
+    ] = None
 
     def require_fitting(self, quantity: Quantity) -> None:
         """Refuse an option that the quantity would ignore, and one that it lacks."""
@@ -73,25 +90,32 @@ class MeasureOptions:
             example = "1,1" if quantity is Quantity.TWO_POINT else "1"
             raise ModelError(f"{quantity} needs --species, as in --species {example}")
 
-    def bonds(self) -> int | list[int] | None:
-        """Return --bond as the library counts it, from 0."""
-        from pushtasep.algebra.numbers import read_integer
-        from pushtasep.reading.lists import read_list
-
+    def bonds(self, length: int | None) -> int | list[int] | None:
+        """Return --bond as the library counts it, from 0. A sweep has no one `length`."""
         if self.bond is None:
             return None
-        bonds = [read_integer(bond, "--bond", 0) - 1 for bond in read_list(self.bond, "--bond")]
+        sites = [read_integer(site, "--bond", 0) for site in read_list(self.bond, "--bond")]
+        if not sites or (length is not None and max(sites) > length):
+            raise ModelError(
+                f"--bond {excerpt(self.bond)} must name bonds from 0, before the first site, to "
+                f"{length or 'L'}, after the last"
+            )
+        bonds = [site - 1 for site in sites]
         return bonds if len(bonds) > 1 else bonds[0]
+
+    def pooled(self) -> list[str]:
+        """Return the dimensions that --pool names."""
+        return (self.pool or "").replace(",", " ").split()
 
 
 @dataclass(frozen=True)
 class EnsembleOptions:
     """The options that describe the replicas, and where they run."""
 
-    time: Annotated[str | None, _text("--time", "TIME", "How long to run.")] = None
-    times: Annotated[
-        str | None, _text("--times", "LIST", "When to measure. [default: at the end]")
+    time: Annotated[
+        str | None, _text("--time", "TIME", "When to measure; with --run, a recorded time.")
     ] = None
+    times: Annotated[str | None, _text("--times", "LIST", "Several times.")] = None
     initial: Annotated[
         str | None,
         _text("--initial", "START", "stationary, step, flat, jump:0.8,0.2 or a state."),
@@ -110,6 +134,11 @@ class EnsembleOptions:
         str | None, _text("--checkpoint-every", "SECONDS", "Between saves. [default: 300]")
     ] = None
 
+    def wanted_times(self) -> list[float]:
+        """Return --times, or else --time."""
+        given = read_list(self.times, "--times") if self.times else [self.time] if self.time else []
+        return [read_float(time, "a time") for time in given]
+
 
 def measure(
     quantity: Annotated[Quantity, Argument(help="What to measure.", show_default=False)],
@@ -120,29 +149,39 @@ def measure(
     run: Annotated[
         Path | None, _text("--run", "FILE", "Measure a saved run, sweep or ensemble instead.")
     ] = None,
+    at: Annotated[
+        list[str] | None, _text("--at", "AXIS=VALUE", "Choose along an axis of a sweep: t=0.5.")
+    ] = None,
 ) -> None:
     """Measure replicas as they run, with error bars and theory; -o FILE.nc keeps each height."""
-    from pushtasep.cli.array_tables import array_table
-    from pushtasep.runs.saved import as_dataset, model_of, save
+    from pushtasep.runs.measurements.sources import with_model
+    from pushtasep.runs.saved import as_dataset, save
+    from pushtasep.runs.sweeps.points import select_at
+    from pushtasep.views.dataset_tables import array_table
 
     saved = out.netcdf
     how.require_fitting(quantity)
     if run is None:
+        if at:
+            raise ModelError("--at chooses from a sweep: name its folder with --run")
         source = _ensemble(quantity, options, how, replicas, saved, out.force)
         if saved is not None:
             return
-    elif (options, replicas) != (ModelOptions(), EnsembleOptions()):
-        raise ModelError("a saved run has its own model and replicas: with --run, leave them out")
     else:
-        source = as_dataset(run)
-    result = _statistics(quantity, source, how)
+        but_times = replace(replicas, time=None, times=None)
+        if (options, but_times) != (ModelOptions(), EnsembleOptions()):
+            raise ModelError(
+                "a saved run has its own model, start, replicas and seed: with --run, leave out "
+                "the options that describe or run them"
+            )
+        source = select_at(as_dataset(run), at or [])
+    result = with_model(_statistics(quantity, source, how, replicas.wanted_times()), source)
     if saved is not None:
-        record = {name: source.attrs[name] for name in ("model", "seed") if name in source.attrs}
-        save(result.assign_attrs(record, result="measure"), saved, force=out.force)
-    else:
-        model = model_of(source) if "model" in source.attrs else None
-        result.attrs = {**source.attrs, **result.attrs}
-        out.write(array_table(str(quantity), result, list(map(str, result.data_vars)), model))
+        save(result, saved, force=out.force)
+        return
+    out.write(array_table(str(quantity), result, list(map(str, result.data_vars))))
+    if quantity is Quantity.HISTOGRAM:
+        say(_scaling(result))
 
 
 def _ensemble(
@@ -153,32 +192,46 @@ def _ensemble(
     output: "PathLike | None",
     force: bool,
 ) -> "xr.Dataset":
-    from pushtasep.algebra.numbers import read_float
-    from pushtasep.reading.lists import read_list
-    from pushtasep.runs.measurements.ensemble import CHECKPOINT_SECONDS, ensemble
+    from pushtasep.runs.measurements.ensemble import ensemble
+    from pushtasep.runs.recording.recorder import CHECKPOINT_SECONDS
     from pushtasep.runs.sweeps.executors import connected
 
     if quantity is Quantity.CROSSINGS:
         raise ModelError("crossings needs a saved run, --run FILE; for an ensemble, measure height")
-    times = run.times or (run.time and [run.time])
+    times = run.wanted_times()
     if not times:
         raise ModelError("give --time or --times, or a saved run with --run FILE")
+    if run.checkpoint_every is not None and run.checkpoint is None:
+        raise ModelError("--checkpoint-every needs a file to save: add --checkpoint FILE")
+    model = options.model()
+    replicas = read_integer(run.replicas or _REPLICAS, "replicas", 1)
+    bonds = how.bonds(model.length)
+    if output is None:
+        _require_statistics(quantity, how, replicas, isinstance(bonds, list))
+    elif how.order or how.bins or how.pool:
+        raise ModelError(
+            "a .nc file keeps the ensemble itself: give --order, --bins and --pool afterwards, "
+            "with --run FILE"
+        )
+    if quantity is Quantity.TRAJECTORY and times[0] > 0:
+        times = [0, *times]  # a displacement counts from there
     try:
         with nullcontext() if run.scheduler is None else connected(run.scheduler) as client:
             dataset = ensemble(
-                options.model(),
-                run.time or max(read_float(time, "a time") for time in read_list(times, "times")),
+                model,
+                run.time or max(times),
                 options.read_start(run.initial),
                 times,
-                run.replicas or 100,
+                replicas,
                 run.seed,
                 profile=quantity is Quantity.PROFILE,
                 block=how.block or 1,
                 height=(how.level or 1) if quantity in _OF_HEIGHTS else None,
-                bond=how.bonds(),
+                bond=bonds,
                 speed=how.speed or 0,
                 trajectory=how.species if quantity is Quantity.TRAJECTORY else None,
                 two_point=how.species if quantity is Quantity.TWO_POINT else None,
+                connected=how.connected is not False,
                 boundary=run.boundary or "periodic",
                 threads=run.threads,
                 client=client,
@@ -196,28 +249,67 @@ def _ensemble(
     return dataset
 
 
-def _statistics(quantity: Quantity, source: "xr.Dataset", how: MeasureOptions) -> "xr.Dataset":
-    """Return what is printed of a run or an ensemble."""
+def _require_statistics(
+    quantity: Quantity, how: MeasureOptions, replicas: int, has_bonds: bool
+) -> None:
+    """Refuse before an ensemble runs what would else be refused after it."""
+    from pushtasep.runs.measurements.height_statistics import read_order
+
+    if quantity in _BELONGS_TO["order"]:
+        read_order(how.order or _ORDER, replicas)
+    if how.bins is not None:
+        read_integer(how.bins, "bins", 1)
+    if how.pooled() not in ([], ["bond"] if has_bonds else []):
+        raise ModelError("an ensemble can only pool bonds, as in --bond 1,51,101 --pool bond")
+    if quantity is Quantity.HISTOGRAM and has_bonds and not how.pool:
+        raise ModelError("a histogram is of one height: give one --bond, or add --pool bond")
+
+
+def _statistics(
+    quantity: Quantity, source: "xr.Dataset", how: MeasureOptions, times: list[float]
+) -> "xr.Dataset":
+    """Return what is printed of a run or an ensemble, at some of its times or else at all."""
     from pushtasep import measure as library
-    from pushtasep.reading.lists import read_list
+    from pushtasep.runs.measurements.height_statistics import at_times
 
     if quantity is Quantity.PROFILE:
-        result = library.profile(source, block=how.block)
-    elif quantity is Quantity.TWO_POINT:
+        return at_times(library.profile(source, block=how.block, pool=how.pool), times)
+    if quantity is Quantity.TWO_POINT:
         pair = read_list(how.species or "", "--species")
         if len(pair) != 2:
             raise ModelError("two-point needs two species, as in --species 1,1")
-        result = library.two_point(source, *pair)
-    elif quantity is Quantity.CROSSINGS:
-        result = library.cumulants(library.crossings(source, how.bonds()), how.order or 2)
-    elif quantity is Quantity.TRAJECTORY:
-        result = library.cumulants(library.trajectory(source, how.species or 1), how.order or 2)
-    else:
-        heights = library.height(source, how.level, bond=how.bonds(), speed=how.speed)
-        if quantity is Quantity.HEIGHT:
-            result = library.cumulants(heights, how.order or 2)
-        else:
-            result = library.histogram(heights, bins=how.bins)
-    if "theory" in result and result["theory"].isnull().all():
-        result = result.drop_vars("theory")
-    return result
+        connected = how.connected is not False
+        return at_times(library.two_point(source, *pair, connected=connected, pool=how.pool), times)
+    counts = at_times(_counts(quantity, source, how), times)
+    if quantity is Quantity.HISTOGRAM:
+        return library.histogram(counts, bins=how.bins, pool=how.pooled())
+    result = library.cumulants(counts, how.order or _ORDER, pool=how.pooled())
+    if "drift" in result.coords:
+        result["theory"] = result["theory"].where(result["order"] > 1, result["drift"])
+    return result.drop_vars("theory") if result["theory"].isnull().all() else result
+
+
+def _counts(quantity: Quantity, source: "xr.Dataset", how: MeasureOptions) -> "xr.DataArray":
+    """Return each replica's crossings or height, or its particle's displacement."""
+    from pushtasep import measure as library
+    from pushtasep.runs.saved import model_of
+
+    bonds = how.bonds(model_of(source).length if "model" in source.attrs else None)
+    if quantity is Quantity.CROSSINGS:
+        return library.crossings(source, bonds)
+    if quantity in _OF_HEIGHTS:
+        return library.height(source, how.level, bond=bonds, speed=how.speed)
+    places = library.trajectory(source, how.species or 1)
+    if 0 not in places["time"]:
+        raise ModelError("a displacement counts from time 0, which this run did not record")
+    first = places.isel(time=[places["time"].values.argmin()])
+    return places.copy(data=places.values - first.values)
+
+
+def _scaling(histogram: "xr.Dataset") -> str:
+    """Say what a histogram's values are."""
+    when = f"At time {histogram['time'].item():g}, a value is"
+    if histogram.attrs["law"] == "none":
+        return f"{when} (height - mean)/(standard deviation): no law is predicted here."
+    limit, scale = histogram["limit"].item(), histogram["scale"].item()
+    return f"{when} (height - limit)/scale, with the limit {limit:.6g} and the scale {scale:.4g}."

@@ -122,6 +122,11 @@ def _show_dataset(
             out.write(dataset_tables.long_table(dataset))
         elif name == "sweep":
             _print_summary(dataset, out)
+        else:
+            advice = "--format csv gives every value"
+            if "measurements" in dataset.attrs:
+                advice += "; `pushtasep measure QUANTITY --run FILE`, the statistics"
+            say(f"{advice}.")
 
 
 def _print_contents(dataset: "xr.Dataset") -> None:

@@ -1,6 +1,7 @@
 """pushtasep sweep"""
 
 from contextlib import nullcontext
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -43,8 +44,12 @@ def sweep(
     failed = dataset.attrs["failed_tasks"]
     total = checked.task_count()
     errors = dataset["error"].values
-    for place in np.argwhere(errors != "")[:_SHOWN_FAILURES].tolist():
-        say(f"failed at {checked.describe(tuple(place))}: {errors[tuple(place)]}")
+    places: dict[str, list[list[int]]] = {}
+    for place in np.argwhere(errors != "").tolist():
+        places.setdefault(errors[tuple(place)], []).append(place)
+    for message, (first, *others) in islice(places.items(), _SHOWN_FAILURES):
+        more = f" and {len(others):,} more" if others else ""
+        say(f"failed at {checked.describe(first)}{more}: {message}")
     say(f"{total - failed:,} of {total:,} tasks are done; see them with: pushtasep show {output}")
     if failed:
         raise Exit(1)

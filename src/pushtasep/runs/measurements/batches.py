@@ -21,7 +21,7 @@ from pushtasep.montecarlo.simulator.simulator import Simulator
 from pushtasep.montecarlo.simulator.sinks import MemorySink
 from pushtasep.runs.measurements.moments import Gathered, Moments, joined
 from pushtasep.runs.measurements.observables import Block, Observable
-from pushtasep.runs.measurements.recordings import BLOCK_VALUES, frame_values
+from pushtasep.runs.measurements.recordings import BLOCK_VALUES, exact_flux, frame_values
 from pushtasep.runs.sweeps.executors import as_finished, open_executor
 from pushtasep.threads import thread_pool
 
@@ -128,7 +128,9 @@ def _tally(
         if stop.is_set():
             raise _StoppedError
         frames = sink.frames
-        flux = frames.net_flux if request.boundary == "periodic" else None
+        flux = None
+        if request.boundary == "periodic" and frames.net_flux is not None:
+            flux = exact_flux(frames.net_flux)
         block = Block(request.times, frames.state, frames.state[:, 0], flux)
         tally = tally.then(Tally(len(replicas), _reduced(job, block)))
         advance(len(replicas))

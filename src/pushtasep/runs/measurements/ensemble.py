@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, SupportsIndex
 
 import numpy as np
 import xarray as xr
@@ -42,8 +42,8 @@ def ensemble(
     time: Number,
     initial: StartLike = None,
     times: Numbers | None = None,
-    replicas: Number = 100,
-    seed: Number | None = None,
+    replicas: SupportsIndex | str = 100,
+    seed: SupportsIndex | str | None = None,
     *,
     profile: bool = True,
     block: Number = 1,
@@ -52,6 +52,7 @@ def ensemble(
     speed: Number = 0,
     trajectory: Number | None = None,
     two_point: Numbers | None = None,
+    connected: bool = True,
     boundary: str = "periodic",
     threads: Number | None = None,
     client: distributed.Client | None = None,
@@ -78,8 +79,9 @@ def ensemble(
         A level whose `height` is measured, and the observer's bond and speed.
     trajectory
         A species with one particle, whose `trajectory` is measured.
-    two_point
-        Two species, whose connected `two_point` function is measured from time 0.
+    two_point, connected
+        Two species, whose `two_point` function is measured from time 0, and whether their
+        stationary means are taken off.
     threads
         The most threads to use. Default: one for each core.
     client
@@ -115,7 +117,13 @@ def ensemble(
     >>> found["density"].shape, found["height"].shape
     ((2, 10, 2), (500, 2))
     """
+    if not isinstance(model, PushTASEP):
+        raise ModelError(
+            f"an ensemble runs a PushTASEP, not a {type(model).__name__}: for a run that is made "
+            "already, use `measure.profile` and the like"
+        )
     every = read_float(checkpoint_every, "checkpoint_every")
+    level = (int(height) or None) if isinstance(height, bool) else height
     _require_sound_files(output, force, checkpoint, every)
     if client is not None and threads is not None:
         raise ModelError("give threads or a client, not both: a cluster has its own workers")
@@ -127,7 +135,7 @@ def ensemble(
             seed = saved.seed if seed is None else seed
         parameters = parameters_of(model)
         is_ring = read_boundary(boundary, parameters) == "periodic"
-        net = is_ring and (height is not None or trajectory is not None)
+        net = is_ring and (level is not None or trajectory is not None)
         asked = Request.read(
             parameters,
             time,
@@ -143,7 +151,9 @@ def ensemble(
             raise ModelError("times is empty: give the times at which to measure")
         request = replace(asked, schedule=np.union1d(asked.times, 0))
         setting = Setting(request.with_replicas([0]).to_dataset().drop_vars("replica"))
-        chosen = _plans(setting, profile, block, height, bond, speed, trajectory, two_point)
+        chosen = _plans(
+            setting, profile, block, level, bond, speed, trajectory, two_point, connected
+        )
         setting.dataset.attrs["measurements"] = _arguments(asked, chosen)
         tally = _run(request, chosen, setting.dataset, threads, client, saved, every)
     parts = [plan.labelled(tally.results[plan.name]) for plan in chosen]
@@ -189,17 +199,18 @@ def _plans(
     setting: Setting,
     profile: bool,
     block: Number,
-    height: Number | None,
+    level: Number | None,
     bond: Numbers | None,
     speed: Number,
     trajectory: Number | None,
     two_point: Numbers | None,
+    connected: bool,
 ) -> list[plans.Plan]:
     chosen = []
     if profile:
         chosen.append(plans.profile_plan(setting, block))
-    if height is not None:
-        chosen.append(plans.height_plan(setting, 1 if height is True else height, bond, speed))
+    if level is not None:
+        chosen.append(plans.height_plan(setting, level, bond, speed))
     elif bond is not None or speed != 0:
         raise ModelError("bond and speed belong to a height: name its level, as in height=1")
     if trajectory is not None:
@@ -208,7 +219,7 @@ def _plans(
         pair = read_list(two_point, "two_point")
         if len(pair) != 2:
             raise ModelError(f"two_point = {excerpt(two_point)} must be two species, as in (1, 1)")
-        chosen.append(plans.two_point_plan(setting, pair[0], pair[1], connected=True))
+        chosen.append(plans.two_point_plan(setting, pair[0], pair[1], connected))
     if not chosen:
         raise ModelError("nothing is measured: ask for a profile, height, trajectory or two_point")
     return chosen
@@ -229,6 +240,7 @@ def _arguments(request: Request, chosen: list[plans.Plan]) -> str:
             arguments["trajectory"] = facts["species"]
         else:
             arguments["two_point"] = [facts["first"], facts["second"]]
+            arguments["connected"] = bool(facts["connected"])
     return json.dumps(arguments)
 
 

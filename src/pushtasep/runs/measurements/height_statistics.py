@@ -3,28 +3,32 @@
 from __future__ import annotations
 
 import math
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import xarray as xr
 
 from pushtasep.algebra.kinds import Number
 from pushtasep.algebra.numbers import read_float, read_integer
-from pushtasep.arrays import Floats
+from pushtasep.arrays import Booleans, Floats
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.limits import require_memory
 from pushtasep.long_rings import airy
 from pushtasep.montecarlo.statistics.standard_errors import Estimate, estimate
 from pushtasep.runs.measurements.height_theory import NO_LAW, TRACY_WIDOM, law_cumulants
 from pushtasep.runs.measurements.of_runs import height
+from pushtasep.runs.measurements.pooling import Pool, pooled
 from pushtasep.runs.measurements.sources import RunLike
 
 _HIGHEST_ORDER = 8
 _MOST_BINS = 10_000
+_ROUNDING = 1e-9
+
+HeightsLike: TypeAlias = xr.DataArray | RunLike
+Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 
 
-def cumulants(
-    heights: xr.DataArray | RunLike, order: Number = 4, *, pool: str | None = None
-) -> xr.Dataset:
+def cumulants(heights: HeightsLike, order: Number = 4, *, pool: Pool = None) -> xr.Dataset:
     """Estimate the cumulants of heights over the replicas: the mean, the variance and so on.
 
     Values and errors come from leaving out one replica at a time (the jackknife), which also makes
@@ -39,19 +43,21 @@ def cumulants(
         How many cumulants, up to 8.
     pool
         A dimension whose entries all have one law, such as "bond" on a stationary ring of equal x.
-        They are pooled, and the errors allow for their correlation.
+        They are pooled, and the errors allow for their correlation. "realisation" pools a sweep's
+        disorder, and the errors then leave out one realisation at a time. A list pools several.
 
     Returns
     -------
     xarray.Dataset
         ``cumulant`` and its standard error ``cumulant_error`` over the other dimensions and
-        ``order``. ``theory`` holds the prediction to leading order in time, or NaN: the
-        coordinates of `height` give it.
+        ``order``. ``theory`` holds the prediction to leading order in time, or NaN. It comes from
+        the coordinates of `height`, so it is that of the heights as they were measured; values
+        that are no longer whole numbers get none.
 
     Raises
     ------
     ModelError
-        If there are no more replicas than `order`.
+        If there are no more replicas than `order`, or if the pooled heights differ in their limit.
 
     See Also
     --------
@@ -66,16 +72,12 @@ def cumulants(
     >>> print(f"{late.cumulant:.1f} +- {late.cumulant_error:.1f}; theory {late.theory:.1f}")
     10.2 +- 1.0; theory 9.8
     """
-    values = _by_replica(heights, pool)
-    count = read_integer(order, "order", 1)
-    if count > _HIGHEST_ORDER or count >= values.sizes["replica"]:
-        raise ModelError(
-            f"order = {count} must be at most {_HIGHEST_ORDER}, and below the number of replicas, "
-            f"{values.sizes['replica']}: ask for fewer cumulants, or run more replicas"
-        )
+    given = _as_heights(heights)
+    values, labels, unit = pooled(given, pool)
+    count = read_order(order, len(values), unit)
     require_memory(8 * values.size * (4 * count + 3), "estimating the cumulants")
-    found = _jackknife(values.values.astype(float), count)
-    labels = _one_replica(values)
+    is_start = xr.DataArray(labels.coords.get("time", np.nan) == 0).broadcast_like(labels)
+    found = _jackknife(values, count, certain=is_start.values[..., np.newaxis])
     dimensions = (*labels.dims, "order")
     result = xr.Dataset(
         {
@@ -85,15 +87,15 @@ def cumulants(
         },
         coords={**labels.coords, "order": np.arange(1, count + 1)},
     )
-    return result.assign_attrs(values.attrs, replicas=values.sizes["replica"])
+    return result.assign_attrs(labels.attrs, replicas=given.sizes["replica"])
 
 
 def histogram(
-    heights: xr.DataArray | RunLike,
+    heights: HeightsLike,
     time: Number | None = None,
     *,
     bins: Number | None = None,
-    pool: str | None = None,
+    pool: Pool = None,
 ) -> xr.Dataset:
     """Estimate the probability density of the scaled height, (height - limit)/scale, at one time.
 
@@ -136,23 +138,21 @@ def histogram(
     >>> list(found.data_vars), round(float(found["density"].sum()) * found.attrs["width"], 9)
     (['density', 'density_error', 'tracy_widom'], 1.0)
     """
-    chosen = _at_time(_by_replica(heights, pool), time)
-    labels = _one_replica(chosen)
+    wanted = [] if time is None else [read_float(time, "time")]
+    chosen = at_times(_as_heights(heights), wanted).isel(time=-1, missing_dims="ignore")
+    values, labels, unit = pooled(chosen, pool)
     if labels.ndim:
         raise ModelError(
-            f"a histogram is of one height, and these vary over {labels.dims[0]}: select one with "
-            "`.sel`, or pool them"
+            f"a histogram is of one height, and these vary over {labels.dims[0]}: select one "
+            "(.sel, --at), or pool them if they share a law"
         )
-    values = chosen.values[~np.isnan(chosen.values).any(axis=1)].astype(float)
+    values = values[~np.isnan(values).any(axis=1)]
     if not values.size or values.min() == values.max():
         raise ModelError("these heights never varied: use a later time, or more replicas")
     law, centre, scale = NO_LAW, values.mean(), values.std()
     if "scale" in labels.coords and np.isfinite(labels["scale"]):
-        law, centre, scale = (
-            str(labels["law"].item()),
-            float(labels["limit"]),
-            float(labels["scale"]),
-        )
+        law = str(labels["law"].item())
+        centre, scale = float(labels["limit"]), float(labels["scale"])
     most = math.isqrt(values.size) if bins is None else read_integer(bins, "bins", 1)
     middles, step, shares = _binned(values, min(most, _MOST_BINS))
     width = step / abs(scale)
@@ -161,43 +161,43 @@ def histogram(
     result["density_error"] = "value", shares.error / width
     if law == TRACY_WIDOM:
         result["tracy_widom"] = "value", [airy.cdf_and_pdf(s)[1] for s in result["value"].values]
-    facts = {"law": law, "width": width, "replicas": len(values)}
-    return result.sortby("value").assign_attrs({**chosen.attrs, **facts})
+    replicas = len(values) if unit == "replica" else chosen.sizes["replica"]
+    facts = {"law": law, "width": width, "replicas": replicas}
+    return result.sortby("value").assign_attrs({**labels.attrs, **facts})
 
 
-def _by_replica(heights: xr.DataArray | RunLike, pool: str | None) -> xr.DataArray:
-    """Order the values as [replica, pooled, ...]."""
-    values = heights if isinstance(heights, xr.DataArray) else height(heights)
-    for name in ("replica", pool or "replica"):
-        if name not in values.dims:
-            raise ModelError(
-                f"these values have the dimensions {values.dims}, and no {excerpt(name)}"
-            )
-    if pool == "replica":
-        raise ModelError('the replicas are always pooled: name another dimension, such as "bond"')
-    pooled = values.rename({pool: "pooled"}) if pool else values.expand_dims("pooled")
-    return pooled.transpose("replica", "pooled", ...)
+def read_order(order: Number, count: int, unit: str = "replica") -> int:
+    """Read how many cumulants are wanted of `count` independent replicas, or realisations."""
+    highest = read_integer(order, "order", 1)
+    if highest > _HIGHEST_ORDER:
+        raise ModelError(f"order = {highest} is over {_HIGHEST_ORDER}: ask for fewer cumulants")
+    if highest >= count:
+        raise ModelError(
+            f"order = {highest} needs at least {highest + 1} {unit}s, and there are {count}: ask "
+            f"for fewer cumulants, or run more {unit}s"
+        )
+    return highest
 
 
-def _one_replica(values: xr.DataArray) -> xr.DataArray:
-    """Return the labels of one value. Pooled entries share a law, so the first has the theory."""
-    first = values.isel(replica=0, pooled=0)
-    of_one = ["replica", "pooled", "position"] if "pooled" in values.coords else ["replica"]
-    return first.drop_vars(of_one, errors="ignore")
+def _as_heights(heights: HeightsLike) -> xr.DataArray:
+    return heights if isinstance(heights, xr.DataArray) else height(heights)
 
 
-def _at_time(values: xr.DataArray, time: Number | None) -> xr.DataArray:
-    if time is None:
-        return values.isel(time=-1, missing_dims="ignore")
-    wanted = read_float(time, "time")
-    recorded = np.atleast_1d(values["time"].values) if "time" in values.coords else np.empty(0)
-    matches = np.flatnonzero(np.isclose(recorded, wanted, rtol=1e-9, atol=0))
-    if not len(matches):
-        raise ModelError(f"time = {wanted:g} is not among the times {excerpt(recorded.tolist())}")
-    return values.isel(time=matches[0], missing_dims="ignore")
+def at_times(found: Labelled, times: list[float]) -> Labelled:
+    """Select recorded times, allowing for rounding; an empty list keeps all."""
+    if not times:
+        return found
+    recorded = np.atleast_1d(found["time"].values) if "time" in found.coords else np.empty(0)
+    rows = []
+    for time in times:
+        matches = np.flatnonzero(np.isclose(recorded, time, rtol=_ROUNDING, atol=0))
+        if not len(matches):
+            raise ModelError(f"time = {time:g} is not among the times {excerpt(recorded.tolist())}")
+        rows.append(matches[0])
+    return found.isel(time=rows, missing_dims="ignore")
 
 
-def _jackknife(values: Floats, order: int) -> Estimate:
+def _jackknife(values: Floats, order: int, certain: Booleans) -> Estimate:
     """Estimate cumulants from ``values[replica, pooled, ...]``, along a new last axis."""
     replicas = len(values)
     centre = values.mean(axis=(0, 1))
@@ -207,7 +207,7 @@ def _jackknife(values: Floats, order: int) -> Estimate:
     of_the_others = _from_moments((total - powers) / (replicas - 1))
     pseudovalues = of_all + (replicas - 1) * (of_all - of_the_others)
     pseudovalues[..., 0] += centre
-    return estimate(pseudovalues)
+    return estimate(pseudovalues, certain=certain)
 
 
 def _from_moments(moments: Floats) -> Floats:
@@ -237,11 +237,17 @@ def _predicted_cumulants(labels: xr.DataArray, order: int) -> Floats:
 
 
 def _binned(values: Floats, most: int) -> tuple[Floats, float, Estimate]:
-    """Return the middles and the width of bins, and the share of ``values[replica, :]`` in each."""
-    lowest = values.min()
-    step = math.ceil((values.max() - lowest + 1) / most)
-    places = ((values - lowest + 0.5) // step).astype(np.int64)
+    """Return the middles and the width of bins, and the share of ``values[replica, :]`` in each.
+
+    Heights lie on a lattice, scaled or not. Bins with unequal numbers of its points would zigzag.
+    """
+    lowest, span = values.min(), np.ptp(values)
+    gaps = np.diff(np.unique(values))
+    spacing = gaps[gaps > _ROUNDING * span].min()
+    step = float(spacing) * math.ceil((round(span / spacing) + 1) / most)
+    edge = lowest - spacing / 2
+    places = ((values - edge) // step).astype(np.int64)
     count = int(places.max()) + 1
     shares = [estimate((places == place).mean(axis=1)) for place in range(count)]
     means, errors = np.transpose(shares)
-    return lowest - 0.5 + step * (np.arange(count) + 0.5), step, Estimate(means, errors)
+    return edge + step * (np.arange(count) + 0.5), step, Estimate(means, errors)

@@ -1,8 +1,9 @@
 """What theory says of a height: its mean to leading order, and the law of its fluctuations.
 
-The height is ``limit + scale * s``. Inside a fan from a fixed start, s has the Tracy-Widom GUE law.
-Along the characteristic of a stationary ring of equal x, it has the Baik-Rains law, until the
-correlations reach round the ring. Both are KPZ predictions, checked here and not proved.
+The height is ``limit + scale * s``. Inside a fan from a fixed start, away from shocks, s has the
+Tracy-Widom GUE law. Along the characteristic of a stationary ring of equal x, it has the Baik-Rains
+law. Both hold until the correlations reach round the ring. They are KPZ predictions, checked here
+and not proved.
 """
 
 from __future__ import annotations
@@ -28,6 +29,8 @@ NO_LAW = "none"
 
 _BAIK_RAINS_CUMULANTS = (0.0, 1.15039)
 _NEAR = 0.1  # of the correlation length: how far an observer may stray from the characteristic
+_LENGTHS_IN_A_RING = 4  # with fewer correlation lengths, the ring's size shows
+_NOISE = 3  # standard deviations of a random start, which are no jump
 
 
 class HeightTheory(NamedTuple):
@@ -77,44 +80,68 @@ def _stationary(setting: Setting, heights: Heights) -> HeightTheory:
     size = np.cbrt(constants.growth * times)
     reach = 2 * size**2 / constants.compressibility  # the correlation length
     is_near = abs(heights.speed - constants.speed) * times < _NEAR * reach
-    applies = is_near & (4 * reach < setting.sector.length) & parameters.is_homogeneous
+    is_local = _LENGTHS_IN_A_RING * reach < setting.sector.length
+    applies = is_near & is_local & parameters.is_homogeneous
     scale[:] = np.where(applies, np.copysign(size, constants.current), np.nan)
     return HeightTheory(limit, scale, BAIK_RAINS)
 
 
 def _from_a_state(setting: Setting, heights: Heights) -> HeightTheory:
-    length = setting.sector.length
-    counts = site_counts(setting.start, heights.level, heights.n).astype(float)
-    flow = Flow(setting.parameters, setting.is_ring)
+    start = _FixedStart(setting, heights.level)
     places = heights.places(setting.times)
-    limit = _left_of(counts, heights.bonds + 1) - _left_of(counts, places)
+    limit = _left_of(start.counts, heights.bonds + 1) - _left_of(start.counts, places)
     scale = np.full(limit.shape, np.nan)
     for row, time in enumerate(setting.times.tolist()):
         if time > 0:
-            ends = places[row] % length if setting.is_ring else places[row]
-            found = flow.characteristics(counts, time, ends)
+            found = start.characteristics(time, places[row])
             limit[row] += found.crossings
-            in_a_fan = _is_in_a_fan(found, ends, counts, setting.is_ring)
+            in_a_fan = start.is_in_a_fan(time, places[row], found)
             scale[row, in_a_fan] = found.scales[in_a_fan]
     return HeightTheory(limit, scale, TRACY_WIDOM)
 
 
-def _is_in_a_fan(found: Characteristics, ends: Integers, counts: Floats, is_ring: bool) -> Booleans:
-    """Say which characteristics carry a density well inside a jump of the start.
+class _FixedStart:
+    """A level at time 0, and the characteristics that leave it."""
 
-    The start is averaged over a correlation length on each side of the source. Where it is flat,
-    or where the jump comes round the ring again, the height has another law.
-    """
-    length, sources = len(counts), found.sources
-    travelled = abs(ends - sources)
-    width = np.ceil(np.maximum(travelled, 1) ** (2 / 3)).astype(np.int64)
-    edges = np.stack([sources - width, sources, sources + width])
-    left, right = np.diff(_left_of(counts, edges if is_ring else edges.clip(0, length)), axis=0)
-    thin, dense = (left, right) if (found.scales >= 0).all() else (right, left)
-    carried = found.densities * width
-    margin = 1 + abs(found.scales) / 2
-    is_inside = (thin + margin < carried) & (carried < dense - margin)
-    return np.asarray(is_inside & (travelled < length))
+    def __init__(self, setting: Setting, level: int) -> None:
+        self.counts = site_counts(setting.start, level, setting.sector.n).astype(float)
+        self._length = setting.sector.length
+        self._is_ring = setting.is_ring
+        self._flow = Flow(setting.parameters, setting.is_ring)
+        self._variance = 0.0  # of a site's count, if the start may have been drawn at random
+        if setting.dataset.attrs["initial"] == "given":
+            self._variance = float(np.square(np.diff(self.counts)).sum()) / (2 * self._length)
+
+    def characteristics(self, time: float, places: Integers) -> Characteristics:
+        """Follow characteristics back from places on the ring unrolled."""
+        ends = places % self._length if self._is_ring else places
+        found = self._flow.characteristics(self.counts, time, ends)
+        return found._replace(sources=found.sources + (places - ends))
+
+    def is_in_a_fan(self, time: float, places: Integers, found: Characteristics) -> Booleans:
+        """Say which characteristics come from a jump, as do those a correlation length away."""
+        travelled = np.maximum(abs(places - found.sources), 1)
+        reach = np.ceil(travelled ** (2 / 3)).astype(np.int64)  # about a correlation length
+        applies = self._comes_from_a_jump(found, reach)
+        if self._is_ring:
+            applies &= _LENGTHS_IN_A_RING * reach < self._length
+        for side in (-1, 1):
+            if applies.any():  # across a shock, the source leaps
+                beside = self.characteristics(time, self._on_the_sites(places + side * reach))
+                applies &= abs(beside.sources - found.sources) <= 1.5 * reach
+        return applies
+
+    def _comes_from_a_jump(self, found: Characteristics, reach: Integers) -> Booleans:
+        """Say where the density carried is well between those on the two sides of its source."""
+        edges = self._on_the_sites(found.sources + np.multiply.outer([-1, 0, 1], reach))
+        left, right = np.diff(_left_of(self.counts, edges), axis=0)
+        thin, dense = (left, right) if self._flow.direction > 0 else (right, left)
+        carried = found.densities * reach
+        margin = 1 + abs(found.scales) / 2 + _NOISE * np.sqrt(self._variance * reach)
+        return np.asarray((thin + margin < carried) & (carried < dense - margin))
+
+    def _on_the_sites(self, places: Integers) -> Integers:
+        return places if self._is_ring else places.clip(0, self._length)
 
 
 def _left_of(counts: Floats, places: Integers) -> Floats:

@@ -8,10 +8,10 @@ import xarray as xr
 
 from pushtasep.algebra.kinds import Number, Numbers
 from pushtasep.runs.measurements import plans
-from pushtasep.runs.measurements.sources import RunLike, measured
+from pushtasep.runs.measurements.sources import RunLike, measured, over_realisations
 
 
-def profile(run: RunLike, *, block: Number | None = None) -> xr.Dataset:
+def profile(run: RunLike, *, block: Number | None = None, pool: str | None = None) -> xr.Dataset:
     """Return the density at each recorded time, averaged over the replicas.
 
     Parameters
@@ -22,6 +22,9 @@ def profile(run: RunLike, *, block: Number | None = None) -> xr.Dataset:
     block
         Average over so many consecutive sites. The last block may be shorter. Default: 1, or
         what an ensemble measured.
+    pool
+        "realisation" averages over a sweep's disorder too. The error then comes from the spread of
+        the realisations.
 
     Returns
     -------
@@ -49,7 +52,7 @@ def profile(run: RunLike, *, block: Number | None = None) -> xr.Dataset:
     [1.0, 1.0, 0.0, 0.0]
     """
     planner = partial(plans.profile_plan, block=1 if block is None else block)
-    return measured(run, "density", planner, {"block": block})
+    return over_realisations(measured(run, "density", planner, {"block": block}), "density", pool)
 
 
 def crossings(run: RunLike, bonds: Numbers | None = None) -> xr.DataArray:
@@ -119,8 +122,9 @@ def height(
     xarray.DataArray
         Integers over (replica, time), and over ``bond`` for a list. Coordinates hold the observer's
         ``position`` and the theory, which is that the height is ``limit + scale * s``. Here s has
-        the ``law`` "tracy-widom" inside a fan from a fixed start, and "baik-rains" along the
-        characteristic of a stationary ring of equal x. Elsewhere ``scale`` is NaN.
+        the ``law`` "tracy-widom" inside a fan from a fixed start, away from shocks, and
+        "baik-rains" along the characteristic of a stationary ring of equal x. Elsewhere ``scale``
+        is NaN. The theory is the leading order in time, which sets in later as t nears 1.
 
     Raises
     ------
@@ -185,7 +189,9 @@ def trajectory(run: RunLike, species: Number) -> xr.DataArray:
     return measured(run, "trajectory", planner, {"species": species})["trajectory"]
 
 
-def two_point(run: RunLike, first: Number, second: Number, *, connected: bool = True) -> xr.Dataset:
+def two_point(
+    run: RunLike, first: Number, second: Number, *, connected: bool = True, pool: str | None = None
+) -> xr.Dataset:
     """Return the correlation of two species in space and time, averaged around the ring.
 
     It is the mean of (particles `first` at site j, at the first recorded time) times (particles
@@ -199,6 +205,8 @@ def two_point(run: RunLike, first: Number, second: Number, *, connected: bool = 
         The two species; 0 stands for the holes.
     connected
         Whether each count has its exact stationary mean taken off. That needs a stationary start.
+    pool
+        As for `profile`.
 
     Returns
     -------
@@ -224,4 +232,4 @@ def two_point(run: RunLike, first: Number, second: Number, *, connected: bool = 
     """
     planner = partial(plans.two_point_plan, first=first, second=second, connected=connected)
     asked = {"first": first, "second": second, "connected": int(connected)}
-    return measured(run, "correlation", planner, asked)
+    return over_realisations(measured(run, "correlation", planner, asked), "correlation", pool)

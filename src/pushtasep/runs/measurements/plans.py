@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sized
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -122,7 +122,7 @@ def height_plan(setting: Setting, level: Number, bond: Numbers | None, speed: Nu
     labels.coords["position"] = both, observable.places(setting.times) - 1
     labels.coords["limit"] = both, theory.limit
     labels.coords["scale"] = both, theory.scale
-    is_a_list = isinstance(bond, Iterable) and not isinstance(bond, str)
+    is_a_list = isinstance(bond, Sized) and not isinstance(bond, str) and getattr(bond, "ndim", 1)
     return Plan(
         "height",
         observable,
@@ -163,7 +163,8 @@ def two_point_plan(setting: Setting, first: Number, second: Number, connected: b
     if connected and not setting.is_stationary:
         raise ModelError(
             "a connected two-point function takes off the stationary densities, and this run "
-            "started from a fixed state: start it stationary, or give connected=False"
+            "started from a fixed state: start it stationary, or give connected=False "
+            "(--no-connected)"
         )
     means = np.zeros((sector.length, sector.n + 1))
     if connected:

@@ -10,22 +10,31 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from pushtasep.arrays import Floats, SpeciesArray
-from pushtasep.errors import ModelError
+from pushtasep.arrays import Floats, Integers, SpeciesArray
+from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
 from pushtasep.lattice.starts import start_array
 from pushtasep.montecarlo.datasets import at_all_sites, recorded_parameters
 from pushtasep.runs.measurements.observables import Block
+from pushtasep.runs.selections import labels_of
 
 BLOCK_VALUES = 2**21  # slots, or values made of them, that are in memory at a time
 
 _EXACT_INTEGERS = 2.0**53
+_OF_STATES = ("replica", "time", "site", "slot")
 
 
 def frame_values(sector: Sector) -> int:
     """Count the numbers that one frame takes, as slots or as densities."""
     return sector.length * max(sector.capacity, sector.n + 1)
+
+
+def exact_flux(net_flux: NDArray[np.number]) -> Integers:
+    """Return a net flux in integers. A run keeps it in floats if it could pass 2^63."""
+    if net_flux.dtype.kind == "f" and abs(net_flux).max() > _EXACT_INTEGERS:
+        raise ModelError("this run's flux is too large to count exactly: shorten it")
+    return net_flux.astype(np.int64, copy=False)
 
 
 class Setting:
@@ -66,7 +75,8 @@ class Setting:
     def require_all_sites(self, what: str) -> None:
         """Refuse a selection of sites, or of species."""
         for name, size in (("site", self.sector.length), ("species", self.sector.n + 1)):
-            if not np.array_equal(self.labels(name, size), np.arange(size)):
+            is_dropped = name not in self.dataset.dims and "net_flux" in self.dataset
+            if is_dropped or not np.array_equal(self.labels(name, size), np.arange(size)):
                 raise ModelError(
                     f"{what} needs every {name} of the run, in order: select from the result"
                 )
@@ -90,6 +100,13 @@ class Recording:
             raise ModelError("a measurement needs every slot of a site: do not select slots")
         if not dataset["state"].size:
             raise ModelError("this run recorded no state: give `simulate` some times")
+        for name in ("time", "site") if "duration" in dataset.attrs else ("site",):
+            labels_of(dataset, name)
+        if added := [name for name in dataset["state"].dims if name not in _OF_STATES]:
+            raise ModelError(
+                f"these states also vary over {excerpt(added[0])}: select one entry of it, or "
+                'join runs along "replica"'
+            )
 
     def require_flux(self, what: str) -> None:
         """Refuse a run that does not show what has crossed its bonds since time 0."""
@@ -116,10 +133,7 @@ class Recording:
             state = self._read("state", rows, stretch, "site", "slot")
             flux = None
             if origin is not None and self.setting.is_ring and "net_flux" in self._dataset:
-                flux = self._read("net_flux", rows, stretch, "species")
-                if flux.dtype.kind == "f" and abs(flux).max() > _EXACT_INTEGERS:
-                    raise ModelError("this run's flux is too large to count exactly: shorten it")
-                flux = flux.astype(np.int64)
+                flux = exact_flux(self._read("net_flux", rows, stretch, "species"))
             yield Block(times, state, self._state_at(origin, rows, len(state)), flux)
 
     def _state_at(self, time: float | None, rows: slice, count: int) -> SpeciesArray | None:
@@ -133,5 +147,11 @@ class Recording:
     def _read(self, name: str, rows: slice, times: slice, *inner: str) -> SpeciesArray:
         variable = self._dataset[name].variable
         part = variable.isel(replica=rows, time=times, missing_dims="ignore").load()
-        missing = [name for name in ("replica", "time") if name not in part.dims]
-        return xr.DataArray(part).expand_dims(missing).transpose("replica", "time", *inner).values
+        if part.dtype.kind == "f" and not (part == part.round()).all():
+            raise ModelError(
+                f"this run's {name} was masked or averaged, for it holds other than whole numbers: "
+                "select with .sel or .isel, or with .where(..., drop=True)"
+            )
+        dimensions = ("replica", "time", *inner)
+        missing = [dimension for dimension in dimensions if dimension not in part.dims]
+        return xr.DataArray(part).expand_dims(missing).transpose(*dimensions).values

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 import numpy as np
@@ -12,20 +13,23 @@ from pushtasep.algebra.kinds import Numbers
 from pushtasep.algebra.numbers import read_float
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.limits import require_memory
+from pushtasep.montecarlo.statistics.standard_errors import over_replicas
 from pushtasep.progress import task
 from pushtasep.reading.lists import read_list
 from pushtasep.reading.text_files import PathLike
+from pushtasep.runs.measurements.height_theory import NO_LAW
 from pushtasep.runs.measurements.moments import Gathered, Moments, joined
 from pushtasep.runs.measurements.plans import Plan, read_speed
 from pushtasep.runs.measurements.recordings import Recording, Setting
 from pushtasep.runs.saved import as_dataset
-from pushtasep.runs.sweeps.points import as_run, axes_of
+from pushtasep.runs.sweeps.points import axes_of, each_run
 
 RunLike: TypeAlias = xr.Dataset | PathLike
 Planner: TypeAlias = Callable[[Setting], Plan]
 Asked: TypeAlias = Mapping[str, Numbers | None]  # arguments by name; None leaves one open
 
 _OF_THE_FILE = ("result", "format_version", "versions")
+_OF_THE_RUN = ("model", "initial", "boundary", "seed")
 _RECORD = ("x", "initial_state")
 _THEORY = {"height": ("bond", "law", "position", "limit", "scale"), "trajectory": ("drift",)}
 
@@ -35,9 +39,26 @@ def measured(run: RunLike, name: str, planner: Planner, asked: Asked) -> xr.Data
     dataset = as_dataset(run)
     if dataset.attrs.get("result") == "measure":
         return _part_of_ensemble(dataset, name, asked)
-    if "study" in dataset.attrs:
-        return _over_sweep(dataset, planner).assign_attrs(result="measure")
-    return _of_one_run(dataset, planner)
+    if "study" not in dataset.attrs:
+        return _of_one_run(dataset, planner)
+    result = _over_sweep(dataset, planner)
+    if result is None:
+        reason = np.ravel(dataset["error"])[0] if "error" in dataset else "see its `error`"
+        raise ModelError(f"the runs of this sweep failed at every point: {reason}")
+    return result.assign_attrs(result="measure", seed=dataset.attrs["seed"])
+
+
+def over_realisations(result: xr.Dataset, name: str, pool: str | None) -> xr.Dataset:
+    """Average a measurement over a sweep's disorder, if `pool` asks for it."""
+    if pool is None:
+        return result
+    if pool != "realisation" or pool not in result.dims:
+        raise ModelError(
+            f'pool = {excerpt(pool)} does not fit: only the dimension "realisation" of a sweep '
+            f"with disorder can be pooled, and this {name} has {result[name].dims}"
+        )
+    mean, error = over_replicas(result[name], pool)
+    return result.drop_dims(pool).assign({name: mean, f"{name}_error": error.drop_attrs()})
 
 
 def with_record(result: xr.Dataset, setting: Setting) -> xr.Dataset:
@@ -52,6 +73,16 @@ def with_record(result: xr.Dataset, setting: Setting) -> xr.Dataset:
             result.coords[name] = along, record[name].values
     facts = {name: value for name, value in record.attrs.items() if name not in _OF_THE_FILE}
     return result.assign_attrs(facts, result="measure")
+
+
+def with_model(statistics: xr.Dataset, source: xr.Dataset) -> xr.Dataset:
+    """Give statistics the record of the model and the seed, unless they are of a sweep."""
+    if "model" not in source.attrs or "model" in statistics.attrs:
+        return statistics
+    record = {name: source.attrs[name] for name in _OF_THE_RUN if name in source.attrs}
+    if "x" in source.coords:
+        statistics = statistics.assign_coords(x=("ring_site", source["x"].values))
+    return statistics.assign_attrs(record, result="measure")
 
 
 def _of_one_run(dataset: xr.Dataset, planner: Planner) -> xr.Dataset:
@@ -86,26 +117,38 @@ def _gathered(recording: Recording, plan: Plan) -> Gathered:
     return Moments(averages[0].replicas, mean, np.concatenate([part.squares for part in averages]))
 
 
-def _over_sweep(sweep: xr.Dataset, planner: Planner) -> xr.Dataset:
-    """Measure each point; shorter rings, and points that failed, are padded with NaN."""
+def _over_sweep(sweep: xr.Dataset, planner: Planner) -> xr.Dataset | None:
+    """Measure each point that has its runs; the others, and shorter rings, are padded with NaN."""
     axes = axes_of(sweep)
     if not axes:
-        return _of_one_run(as_run(sweep), planner)
+        return next((_of_one_run(run, planner) for _, run in each_run(sweep)), None)
     axis = axes[0]
     parts, labels = [], []
     for index, label in enumerate(sweep[axis].values.tolist()):
-        point = sweep.isel({axis: index})
-        if not all(np.ravel(point["error"].values)):
-            part = _over_sweep(point, planner)
+        try:
+            part = _over_sweep(sweep.isel({axis: index}), planner)
+        except ModelError as error:
+            raise type(error)(f"at {axis} = {label}: {error}") from None
+        if part is not None:
             parts.append(part.drop_vars([*_RECORD, axis], errors="ignore"))
             labels.append(label)
     if not parts:
-        raise ModelError(f"every point of this sweep failed: {np.ravel(sweep['error'].values)[0]}")
+        return None
     theory = [name for name in parts[0].coords if name not in parts[0].dims]
-    joined = xr.concat(
-        parts, axis, data_vars="all", coords=theory, join="outer", combine_attrs="drop_conflicts"
+    whole = xr.concat(
+        parts, axis, data_vars="all", coords=theory, join="outer", combine_attrs=_shared
     )
-    return joined.assign_coords({axis: labels}).reindex({axis: sweep[axis].values})
+    whole = whole.assign_coords({axis: labels})
+    return whole.reindex({axis: sweep[axis].values}, fill_value={"law": NO_LAW})
+
+
+def _shared(attrs: Sequence[Mapping[str, object]], context: object = None) -> dict[str, object]:
+    """Keep the attributes that all points have alike. No one model is theirs."""
+    return {
+        name: value
+        for name, value in attrs[0].items()
+        if name != "model" and all(other.get(name) == value for other in attrs)
+    }
 
 
 def _part_of_ensemble(ensemble: xr.Dataset, name: str, asked: Asked) -> xr.Dataset:
@@ -114,6 +157,9 @@ def _part_of_ensemble(ensemble: xr.Dataset, name: str, asked: Asked) -> xr.Datas
             f"this dataset kept no states and did not measure the {name}: measure the run itself, "
             "or ask `ensemble` for it"
         )
+    if asked.get("bond") is not None and "bond" in ensemble.dims:
+        with suppress(KeyError):  # some of the bonds that were measured
+            ensemble = ensemble.sel(bond=asked["bond"])
     for argument, value in asked.items():
         if value is not None and not _was_measured_with(ensemble, name, argument, value):
             raise ModelError(
@@ -128,9 +174,10 @@ def _part_of_ensemble(ensemble: xr.Dataset, name: str, asked: Asked) -> xr.Datas
 
 def _was_measured_with(ensemble: xr.Dataset, name: str, argument: str, value: Numbers) -> bool:
     facts = ensemble[name].attrs
-    kept = np.ravel(facts[argument] if argument in facts else ensemble[argument]).tolist()
+    kept: list[float] = np.ravel(
+        facts[argument] if argument in facts else ensemble[argument]
+    ).tolist()
     if argument == "speed":
-        return kept == [
-            read_speed(Setting(ensemble), facts["level"], read_list(value, argument)[0])
-        ]
+        speeds = read_list(value, argument)
+        return kept == [read_speed(Setting(ensemble), facts["level"], speed) for speed in speeds]
     return kept == [read_float(entry, argument) for entry in read_list(value, argument)]
