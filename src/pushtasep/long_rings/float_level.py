@@ -149,7 +149,7 @@ class FloatLevel:
         lighter, heavier = log_weights[np.searchsorted(counts.cumsum(), around)]
         if heavier - lighter > 1e-13:
             return 0
-        return round(counts[np.abs(log_weights - heavier) <= 1e-13].sum())
+        return int(counts[np.abs(log_weights - heavier) <= 1e-13].sum())
 
     def least_root_sum(self) -> float:
         """Return what `eigenvalue` takes as s -> -infinity: the roots are the k largest -Y."""

@@ -61,7 +61,7 @@ class Slots(NamedTuple):
         require_memory(64 * capacity * len(self.counts), "the list of slot weights")
         log_weights = np.subtract.outer(self.log_weights, decay * np.arange(capacity)).ravel()
         order = np.argsort(log_weights)
-        return Slots(log_weights[order], np.repeat(self.counts, capacity)[order], self.unit)
+        return Slots(log_weights[order], self.counts[order // capacity], self.unit)
 
     def thinned(self) -> Slots:
         """Replace each large group of close weights by its quadrature rule."""
@@ -95,7 +95,7 @@ def site_weights(parameters: Parameters, what: str) -> Slots:
     values, counts = np.unique(x, return_counts=True)
     unit = math.sqrt(values[0]) * math.sqrt(values[-1]) if len(values) > 1 else float(values[0])
     repeats = parameters.sector.length / len(x)
-    return Slots(np.log(values / unit), counts * repeats, unit)
+    return Slots(np.log(values / unit), counts.astype(np.float64) * repeats, unit)
 
 
 def slot_weights(parameters: Parameters, what: str) -> Slots:

@@ -198,13 +198,11 @@ class LongRingMethods(Methods):
         Parameters
         ----------
         level
-            The number h, from 1 to n, of the level: all the species from h up, counted together.
-            Default: 1.
+            As for `net_scgf`.
         current
             A net current, or a list or an array of them.
         species
-            One species to count, in place of a level. The holes and the strongest species work
-            on any ring, and the others on a sector that can be listed.
+            As for `net_scgf`.
 
         Returns
         -------
@@ -214,9 +212,7 @@ class LongRingMethods(Methods):
         Raises
         ------
         ModelError
-            At t = 1, where a move has no direction, or if the model is symbolic.
-        ConvergenceError
-            If the value cannot be found to that accuracy.
+            Where `net_scgf` does.
 
         See Also
         --------
