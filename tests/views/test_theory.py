@@ -115,7 +115,7 @@ def test_realisations_of_disorder_are_averaged(tmp_path):
     [
         (lambda _: plot.fundamental_diagram(PushTASEP((2, 2), t=1)), "t = 1"),
         (lambda _: plot.gap(PushTASEP((2, 1), t=0.3), [4]), "multiples of 3"),
-        (lambda _: plot.gap(PushTASEP((2, 1), t=0.3), level=2), "strongest"),
+        (lambda _: plot.gap(PushTASEP((2, 1), t=0.3), level=2), "levels 1..1"),
         (lambda _: plot.bethe_roots(PushTASEP((2, 2), t=0.3), index=0), "no finite"),
         (lambda _: plot.rate_function(PushTASEP((2, 2), t=0.3), 1, species=1), "no effect"),
         (lambda _: plot.sweep(PushTASEP((2, 2), t=0.3)), "shows a sweep"),
