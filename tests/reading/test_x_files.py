@@ -45,6 +45,10 @@ SAME = {
     "R": '"","x"\n"1",0.5\n"2",2\n"3",1.25\n"4",4\n',
     "notes beside": "site,x,note\n1,0.5,fast\n2,2,\n3,1.25,\n4,4,slow one\n",
     "empty rows and comments": "# ring\n\n0.5\n\n2  # slow\n% more\n1.25\n4\n\n",
+    **{
+        f"the note {note!r}": f"# {note}\n0.5\n2\n1.25\n4\n"
+        for note in ("seed=3", "L=4,t=0.5", "run_2", "make_ring.py")
+    },
     "decimal commas": "0,5\n2\n1,25\n4\n",
     "quoted decimal commas": 'site,x\n1,"0,5"\n2,2\n3,"1,25"\n4,4\n',
     "semicolons": "sep=;\nsite;x\n1;0,5\n2;2\n3;1,250\n4;4\n",

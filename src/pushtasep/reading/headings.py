@@ -49,6 +49,8 @@ _TITLE_NOUN = re.compile(
     r"(?:ring|run|site|defect|disorder|model|sample|test|example|experiment|simulation|study"
     r"|export|report|file|table|data|comment|note)s?"
 )
+# A comment such as seed=3, run_2 or ring.csv is one word, but heads no column.
+_NOTE = re.compile(rf".+[=:][-+]?[0-9.].*|{_TITLE_NOUN.pattern} ?[0-9]+|[\w -]+\.[a-z]{{2,4}}")
 _SENTENCE_WORDS = 5
 _ADVICE = "head them 'x', or 'rate' if they are the 1/x_j"
 
@@ -132,6 +134,8 @@ def _is_title(text: str) -> bool:
 
 def _is_header_in_comment(text: str) -> bool:
     """Say whether a comment is one name, as ``numpy.savetxt`` writes a header."""
+    if _NOTE.fullmatch(_plain(text)):
+        return False
     name = _UNITS.sub("", _plain(text))
     is_one_word = len(_UNITS.sub("", text).split()) == 1 and any(map(str.isalpha, name))
     return is_one_word and not _TITLE_NOUN.fullmatch(name)
