@@ -13,6 +13,7 @@ from pushtasep import PushTASEP, TooLargeError, set_limits
 from pushtasep.model import parameters_of
 from pushtasep.stationary import memo
 from pushtasep.stationary.recursion.layers import Layer
+from pushtasep.stationary.recursion.plain import Recursion
 
 
 @pytest.fixture
@@ -109,3 +110,18 @@ def test_threads_share_models_while_their_memos_are_evicted(monkeypatch):
     finally:
         sys.setswitchinterval(interval)
     assert found == [laws[i][state] for i, state in asked]
+
+
+def test_one_state_of_a_long_sparse_ring_lists_no_others():
+    model = PushTASEP((298, 1, 1), t=0.5)  # only 89,700 states, but of 300 sites each
+    first = model.probability([0] * 298 + [1, 2])
+    assert first == pytest.approx(PushTASEP(model.m, t="1/2").probability([0] * 298 + [1, 2]))
+    assert not memo.memo_of(parameters_of(model)).by_state
+
+
+def test_a_weight_beyond_floats_does_not_slow_the_others(monkeypatch):
+    model = PushTASEP((2, 1, 1), t=0.5, x=(1, 1, 1, 1e200))
+    expected = PushTASEP(model.m, t="1/2", x=(1, 1, 1, 10**200)).weight("1,2,0,0")
+    assert model.weight("1,2,0,0") == pytest.approx(float(expected))
+    monkeypatch.delattr(Recursion, "whole")
+    assert model.weight("1,2,0,0") == pytest.approx(float(expected))

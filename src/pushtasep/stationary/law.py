@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from decimal import Decimal
 from time import perf_counter
 from typing import TYPE_CHECKING, cast
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 from pushtasep.algebra.kinds import Kind, Scalar, Value, export, wide_floats
 from pushtasep.algebra.numbers import read_threads
 from pushtasep.dynamics.markov import PLAIN_SECONDS
-from pushtasep.errors import ModelError
+from pushtasep.errors import ModelError, TooLargeError
 from pushtasep.lattice.counting import Counts
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, is_listable, member, require_listable, site_tuples
@@ -46,6 +45,7 @@ _SMALL_SECTOR = 10**5  # states; up to here, one float is looked up in the whole
 _SMALL_SECONDS = 0.3
 _PATIENCE = 0.1  # exact states are computed singly until that has cost this share of them all
 _KEY_BYTES = 200
+_KEY_SITE_SECONDS = 2e-7
 
 _USE_NUMBERS = "Numbers reach further, floats furthest."
 _SUMS_OVER_ABOVE = "One state sums over that sector, in which the weakest species joins the 0s. "
@@ -204,20 +204,29 @@ def _index_states(parameters: Parameters, memo: Memo, normalised: bool) -> None:
         return
     if is_float and sector.size > _SMALL_SECTOR:
         return
-    with suppress(ModelError):  # past the limits, or some other state's weight is out of range
+    try:
         seconds = _checked_whole(parameters)[0].seconds
+        seconds += sector.size * sector.length * _KEY_SITE_SECONDS
         if is_float and seconds > _SMALL_SECONDS:
             return
         if is_float or is_known or memo.seconds_on_singles > _PATIENCE * seconds:
-            values = _whole(parameters, normalised, threads=1)
-            listed = values if isinstance(values, list) else values.tolist()
-            pairs = zip(site_tuples(sector.m, sector.capacity), listed, strict=True)
-            memo.by_state[normalised] = {
-                sites: value
-                for sites, value in pairs  # a float near underflow is better computed on its own
-                if not (isinstance(value, float) and abs(value) < _SMALLEST_WHOLE_FLOAT)
-            }
+            memo.by_state[normalised] = _by_state(parameters, normalised)
             charge(memo, f"index {normalised}", sector.size * (_KEY_BYTES + 8 * sector.length))
+    except TooLargeError:
+        return
+    except ModelError:  # some state's weight is outside the range of floats, and will stay so
+        memo.by_state[normalised] = {}
+
+
+def _by_state(parameters: Parameters, normalised: bool) -> dict[Sites, Value]:
+    """Key every value by its state; a float near underflow is better computed on its own."""
+    sector, values = parameters.sector, _whole(parameters, normalised, threads=1)
+    listed = values if isinstance(values, list) else values.tolist()
+    return {
+        sites: value
+        for sites, value in zip(site_tuples(sector.m, sector.capacity), listed, strict=True)
+        if not (isinstance(value, float) and abs(value) < _SMALLEST_WHOLE_FLOAT)
+    }
 
 
 @wide_floats
