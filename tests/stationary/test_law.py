@@ -211,3 +211,12 @@ def test_large_symbolic_values_are_in_lowest_terms(m, capacity, t, monkeypatch):
     for weight, chance in zip(model.weights().values(), model.stationary().values(), strict=True):
         assert weight == weight.numerator / weight.denominator
         assert chance == weight / total
+
+
+@pytest.mark.parametrize("t", [0.999, 1.001])
+def test_floats_at_a_large_capacity(t):
+    model = PushTASEP((600, 600), 600, t=t, x=(1, 1.1))
+    with set_limits(seconds=5):
+        law = model.stationary().to_numpy()
+    # The closed form comes from the count tree, which uses no t-binomials.
+    np.testing.assert_allclose(law, model.occupation()[0], rtol=1e-10, atol=1e-60)

@@ -1,4 +1,4 @@
-"""t-integers, t-binomials and elementary symmetric polynomials, without subtraction or division.
+"""t-integers, t-binomials and elementary symmetric polynomials, as sums of positive terms.
 
 So they hold at t = 0 and t = 1, in every kind. Where t = p/q, `Ratio` gives the same
 quantities with the powers of q cleared, and engines stay among integers or polynomials.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from functools import cache, partial
 
 from pushtasep.algebra.kinds import Scalar
@@ -80,6 +81,9 @@ class Ratio:
             return self.one * 0
         if self.p == self.q:
             return self.monomial(k * (n - k), 0) * math.comb(n, k)
+        if isinstance(self.p, Decimal):  # k steps, for here a quotient costs and loses nothing
+            steps = (self.integer(n - k + i) / self.integer(i) for i in range(1, k + 1))
+            return math.prod(steps, start=self.one)
         row = [self.one] * (k + 1)  # row[i] is the binomial of (i + j, i)
         for j in range(1, n - k + 1):
             for i in range(1, k + 1):

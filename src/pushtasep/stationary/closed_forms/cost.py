@@ -121,7 +121,9 @@ def _series_cost(parameters: Parameters, k: int, size: float) -> Cost:
     widest = min(counts[-1], l - counts[0], l / 4)
     factor = power_size(parameters, l * widest)
     seconds = 0.0
-    if parameters.t != 1:  # the t-binomials of a site
+    if kind is Kind.FLOAT:  # the t-binomials of a site
+        seconds = len(counts) * widest * 3 * _STEP_SECONDS
+    elif parameters.t != 1:
         step = 3 * _STEP_SECONDS + product_seconds(factor, power_size(parameters, l)) / l
         seconds = len(counts) * widest * l * step
     step = _STEP_SECONDS + _TERM_SECONDS * size + product_seconds(size, factor)
