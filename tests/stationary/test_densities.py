@@ -182,3 +182,10 @@ def test_refusals():
         PushTASEP((10**12, 10**12), t="1/2").strongest_current()
     with pytest.raises(TooLargeError, match="memory"):
         PushTASEP((10**14, 10**14), t=0.5).density()
+
+
+def test_the_current_where_one_site_traps_every_hole():
+    x = [1] * 199 + [2.0**-400]
+    exact = PushTASEP((1, 399), 2, t="1/2", x=list(map(Fraction, x))).strongest_current()
+    found = PushTASEP((1, 399), 2, t=0.5, x=x).strongest_current()
+    assert found == pytest.approx(float(exact), rel=1e-12, abs=0)

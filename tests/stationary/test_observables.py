@@ -110,3 +110,8 @@ def test_bad_observables_are_named():
         model.expectation("state[0]")
     with pytest.raises(ModelError, match="the function's value = None"):
         model.expectation(lambda state: None)
+
+
+def test_a_float_function_of_an_exact_model_with_tiny_probabilities():
+    model = PushTASEP((2, 2), 2, t=Fraction(1, 10**400))
+    assert model.expectation(lambda state: 0.5 * sum(state[0])) == 0.5

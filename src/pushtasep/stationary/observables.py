@@ -162,7 +162,9 @@ def expectation(parameters: Parameters, function: Callable[[State], Number]) -> 
     terms: list[Scalar] = []
     for (_, result), share in shares.items():
         value: Scalar = convert(result, kind, "the function's value")
-        terms.append(value * convert(mean(share), kind, "a probability"))
+        chance = export(mean(share))
+        # An exact probability may be too small for a float, and then counts as 0.
+        terms.append(value * (float(chance) if kind is Kind.FLOAT else convert(chance, kind, "")))
     return math.fsum(map(as_float, terms)) if kind is Kind.FLOAT else export(sum(terms))
 
 

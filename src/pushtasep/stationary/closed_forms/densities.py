@@ -6,6 +6,7 @@ proportional to the product of the slot weights Y. All else here follows from th
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import accumulate
@@ -84,7 +85,7 @@ def strongest_current(parameters: Parameters) -> Value:
     l, k, a = sector.capacity, rows[0] - 1, sector.slots - rows[0]
     cost.require_mean_jump(parameters, a)
     # The rate is t^(l-1) e_k/e_(k+1), and sites[r] is proportional to n_(l-r).
-    if _is_long(parameters, [k]):
+    if _is_long(parameters, [k]) and not _may_hide_jumps(parameters, a):
         cleared = Cleared(as_decimal(parameters.t), [])
         tree, laws = _long_occupation(parameters, k)
         sites: list[Scalar] = [Decimal(value) for value in laws.sum(axis=0).tolist()]
@@ -103,6 +104,17 @@ def strongest_current(parameters: Parameters) -> Value:
         top *= rate_top * power(cleared.q, l - 1)
         bottom *= rate_bottom * cleared.integer(l)
         return export(cleared.divide(top, bottom))
+
+
+def _may_hide_jumps(parameters: Parameters, a: int) -> bool:
+    """Say whether one site may hold all a + 1 others so surely that `count_tree` drops the rest.
+
+    That arrangement adds nothing to the current, so the rest is all that counts.
+    """
+    if a >= parameters.sector.capacity:
+        return False
+    x = parameters.given_floats("the closed form")[1]
+    return bool(x.min() < x.max() * math.sqrt(cost.NEGLIGIBLE))
 
 
 def _mean_jump(
