@@ -48,7 +48,6 @@ from pushtasep.algebra.rationals import (
     from_flint,
     printable,
 )
-from pushtasep.algebra.rationals import fraction as fraction
 from pushtasep.algebra.syntaxes import in_display_style, syntax_named
 from pushtasep.errors import ModelError
 

@@ -183,6 +183,10 @@ class VerificationReport:
         dict
             The numbers of cases that "passed", were "skipped", "crashed" and "failed".
 
+        See Also
+        --------
+        rows : The counts of every check.
+
         Examples
         --------
         >>> from pushtasep import verify
@@ -201,6 +205,10 @@ class VerificationReport:
             With the keys "check", "labels", "in_the_paper", "mode", "result" (the worst of its
             statuses), those of `counts`, "equalities", "references" and "here". `Check` says
             what they mean.
+
+        See Also
+        --------
+        to_dict : Every outcome, with its sector.
 
         Examples
         --------
@@ -232,6 +240,10 @@ class VerificationReport:
         list of str
             The smallest sector on which each check failed, crashed or was skipped.
 
+        See Also
+        --------
+        witnesses : The failed equalities, as objects.
+
         Examples
         --------
         >>> from pushtasep import verify
@@ -252,6 +264,10 @@ class VerificationReport:
         dict
             The mode, seed, points and prime, the number of "sectors", whether all "passed", and
             in "not_passed" every other outcome.
+
+        See Also
+        --------
+        rows : One line for each check.
 
         Examples
         --------

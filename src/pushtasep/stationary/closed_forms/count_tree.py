@@ -256,7 +256,7 @@ def _tilt(log_x: Floats, log_slots: Floats, repeats: int, mean: float) -> float:
     while True:
         biases = squares = 0.0  # of 2p - 1
         for first in range(0, len(log_x), sites):
-            bias = np.tanh(np.add.outer(log_x[first : first + sites], log_slots + log_z) / 2)
+            bias = np.tanh(np.add.outer(log_slots + log_z, log_x[first : first + sites]) / 2)
             biases += bias.sum()
             squares += np.square(bias, out=bias).sum()
         excess = repeats * (count + biases) / 2 - mean
