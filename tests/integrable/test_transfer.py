@@ -185,3 +185,10 @@ def test_the_derivatives_of_ex_tk_and_their_alternating_sum_td4():
         assert (d[1][i, j], d[2][i, j], total[i, j]) == tuple(map(RationalFunction, values))
     diagonal = "(1-t^2)*(1-t^3)*(1-t^5)/x2 + (1-t)*(1-t^4)*(1-t^5)/x3"
     assert total[j, j] == RationalFunction(diagonal)
+
+
+@pytest.mark.parametrize("k", range(4))
+def test_floats_keep_the_zeros_where_z_is_an_x(k):
+    exact = PushTASEP((1, 1, 1), t="1/2", x=(3, 1, 5)).transfer_action(k, 3, "0,1,2")
+    floats = PushTASEP((1, 1, 1), t=0.5, x=(3, 1, 5)).transfer_action(k, 3, "0,1,2")
+    assert list(floats) == list(exact)

@@ -107,7 +107,8 @@ class CarrierPaths:
 
     def _find_steps(self, j: int, site: Tableau) -> list[list[Step]]:
         size = len(self._carriers)
-        rate = 1 / quick(self._x[j])
+        # One division, so that z = x_j gives exactly 1, and the zeros that go with it, in floats.
+        ratio = (1 if self._z is None else self._z) / quick(self._x[j])
         steps: list[list[Step]] = [[] for _ in self._last_ends]
         for node, elements in enumerate(self._vertices(site)):
             for carrier, content, constant, slope in elements:
@@ -115,10 +116,10 @@ class CarrierPaths:
                 change: Changes = () if content == site else ((j, content),)
                 if self._z is None:
                     steps[node].append(Step(following, change, constant))
-                    steps[node].append(Step(following + size, change, slope * rate))
+                    steps[node].append(Step(following + size, change, slope * ratio))
                     steps[node + size].append(Step(following + size, change, constant))
                 else:
-                    steps[node].append(Step(following, change, constant + self._z * rate * slope))
+                    steps[node].append(Step(following, change, constant + slope * ratio))
         return [[step for step in leaving if step.weight] for leaving in steps]
 
 
