@@ -92,6 +92,8 @@ def replay(
     name = result_name(dataset)
     if output is not None:
         require_writable(output, force)
+    if name == "measure" and "measurements" not in dataset.attrs:
+        raise ModelError("this was measured afterwards: replay the run, or the ensemble, itself")
     if name != "hydrodynamics":
         _require_algorithm(dataset)
     if name == "simulate":

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 import xarray as xr
 
 from pushtasep.errors import ModelError, excerpt
+
+Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 
 
 def labels_of(selection: xr.Dataset, name: str) -> xr.Variable:
@@ -39,6 +43,20 @@ def distinct_numbers(selection: xr.Dataset, name: str) -> list[int]:
     if labels.dtype.kind not in "iu" or labels.min() < 0:
         raise ModelError(f"the labels of {name} are not its numbers: keep them as they were")
     return [int(number) for number in np.unique(labels)]
+
+
+def at_times(found: Labelled, times: list[float]) -> Labelled:
+    """Select recorded times, allowing for rounding; an empty list keeps all."""
+    if not times:
+        return found
+    recorded = np.atleast_1d(found["time"].values) if "time" in found.coords else np.empty(0)
+    rows = []
+    for time in times:
+        matches = np.flatnonzero(np.isclose(recorded, time, rtol=1e-9, atol=0))
+        if not len(matches):
+            raise ModelError(f"time = {time:g} is not among the times {excerpt(recorded.tolist())}")
+        rows.append(matches[0])
+    return found.isel(time=rows, missing_dims="ignore")
 
 
 def has_same_labels(selection: xr.Dataset, whole: xr.Dataset, name: str) -> bool:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from pushtasep.runs.sweeps.points import axes_of, study_of
 from pushtasep.runs.sweeps.quantities import EXACT_SUFFIX
 
 _FROM_ONE = ("site", "bond", "replica")
-_DETAILS = ("initial", "boundary", "seed", "replicas", "law")
+_DETAILS = ("initial", "boundary", "seed", "replicas", "law", "failed_tasks")
 _UNTABULATED = ("state", "samples", "initial_state", "flux", "net_flux", "rings")
 _COUNTS = ("height", "trajectory")
 _PROFILES = {"site", "bond", "rank", "time"}  # what lies along these is no single number
@@ -54,9 +54,8 @@ def long_table(dataset: xr.Dataset) -> Table:
                     at = dict(zip(dims, place, strict=True))
                     yield name, *map(at.get, axes), value
 
-    model = model_of(dataset).to_dict() if "model" in dataset.attrs else None
     columns = ("quantity", *axes, "value")
-    return Table(result_name(dataset), model, columns, rows(), details=_details(dataset))
+    return Table(result_name(dataset), _model(dataset), columns, rows(), details=_details(dataset))
 
 
 def array_table(result: str, dataset: xr.Dataset, names: Sequence[str]) -> Table:
@@ -66,17 +65,18 @@ def array_table(result: str, dataset: xr.Dataset, names: Sequence[str]) -> Table
     columns = [dataset[name].broadcast_like(first).transpose(*axes).values for name in names]
     roundings = [rounded_error if name.endswith("_error") else _without_noise for name in names]
 
-    def rows() -> Iterator[tuple[object, ...]]:
-        places = product(*(_shown_labels(dataset, axis) for axis in axes))
-        for place, *cells in zip(places, *(column.flat for column in columns), strict=True):
-            if not all(map(math.isnan, cells)):  # as in a sweep's padding
-                yield *place, *(keep(cell) for keep, cell in zip(roundings, cells, strict=True))
+    is_shown = np.ones(first.shape, bool)
+    if axes_of(dataset):  # a sweep's padding is left out
+        is_shown &= ~np.isnan(columns).all(axis=0)
 
-    model = model_of(dataset).to_dict() if "model" in dataset.attrs else None
-    known = (name for name in _DETAILS if name in dataset.attrs)
-    details = {name: np.asarray(dataset.attrs[name]).item() for name in known}
-    length = int(np.any([~np.isnan(column) for column in columns], axis=0).sum())
-    return Table(result, model, (*axes, *names), rows(), length, details)
+    def rows() -> Iterator[tuple[object, ...]]:
+        labels = [list(map(_without_noise, _shown_labels(dataset, axis))) for axis in axes]
+        every_row = zip(product(*labels), *(column.flat for column in columns), strict=True)
+        for place, *cells in compress(every_row, is_shown.flat):
+            yield *place, *(keep(cell) for keep, cell in zip(roundings, cells, strict=True))
+
+    length = int(is_shown.sum())
+    return Table(result, _model(dataset), (*axes, *names), rows(), length, _details(dataset))
 
 
 def summary_table(sweep: xr.Dataset) -> Table:
@@ -140,9 +140,9 @@ def _shown_labels(dataset: xr.Dataset, axis: str) -> list[object]:
 
 def _cells(dataset: xr.Dataset, name: str) -> Iterator[object]:
     """Yield a variable's values in order: their exact text, where there is any."""
-    values = dataset[name].values.flat
+    values: Iterator[object] = dataset[name].values.flat
     if name + EXACT_SUFFIX not in dataset:
-        return iter(values)
+        return values
     texts = dataset[name + EXACT_SUFFIX].values.flat
     return (text or value for text, value in zip(texts, values, strict=True))
 
@@ -166,7 +166,7 @@ def _columns(sweep: xr.Dataset, most_components: float) -> Iterator[_Column]:
             column = _Column(f"{name}[{labels}]" if inner else name, _by_point(shown, index, axes))
             if errors is not None:
                 rounded = list(map(rounded_error, _by_point(errors, index, axes)))
-                column = column._replace(errors=rounded)
+                column = _Column(column.name, list(map(_without_noise, column.values)), rounded)
             yield column
 
 
@@ -216,13 +216,17 @@ def _width(columns: Sequence[_Column]) -> int:
     return sum(1 if column.errors is None else 3 for column in columns)
 
 
-def _details(dataset: xr.Dataset) -> dict[str, int]:
-    known = (name for name in ("seed", "failed_tasks") if name in dataset.attrs)
-    return {name: int(dataset.attrs[name]) for name in known}
+def _model(dataset: xr.Dataset) -> Mapping[str, object] | None:
+    return model_of(dataset).to_dict() if "model" in dataset.attrs else None
 
 
-def _without_noise(value: float) -> float:
-    return float(f"{value:.{_MEANINGFUL_DIGITS}g}")
+def _details(dataset: xr.Dataset) -> dict[str, object]:
+    known = (name for name in _DETAILS if name in dataset.attrs)
+    return {name: np.asarray(dataset.attrs[name]).item() for name in known}
+
+
+def _without_noise(value: object) -> object:
+    return _rounded(value, _MEANINGFUL_DIGITS) if isinstance(value, float) else value
 
 
 def _rounded(value: object, digits: int) -> object:

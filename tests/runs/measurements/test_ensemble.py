@@ -132,9 +132,10 @@ def test_the_command_prints_what_the_library_finds(cli, whole, tmp_path):
     errors = [float(f"{error:.2g}") for error in whole["density_error"].values.flat]
     assert column(f"profile {line} --block 2", "density_error") == errors
     laps = MODEL.simulate(7, times=[0, 0.5, 7], replicas=70, seed=1, net=True)["net_flux"]
+    drift = whole["time"] * MODEL.length * MODEL.net_current()[1]
     moved = laps.sel(time=[0.5, 7], species=1).var("replica", ddof=1)
     assert column(f"trajectory {line} --species 1", "cumulant")[1::2] == flat(moved)
-    assert column(f"trajectory {line} --species 1", "theory")[::2] == flat(whole["drift"])
+    assert column(f"trajectory {line} --species 1", "theory")[::2] == flat(drift)
     assert cli(f"measure histogram {line} -o", tmp_path / "e.nc").status == 0
     shares = measure.histogram(tmp_path / "e.nc")["density"]
     assert column(f"histogram --run {tmp_path}/e.nc", "density") == flat(shares)

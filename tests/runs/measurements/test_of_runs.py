@@ -139,9 +139,19 @@ def test_a_sweep_is_measured_point_by_point(tmp_path):
     assert profile["density"].values[0, 2, :, :6, 1] == pytest.approx(expected.values)
     assert profile["density"][0, 2, :, 6:].isnull().all()
     assert heights.values[0, 2].tolist() == measure.height(one, bond=2).values.tolist()
+    assert measure.profile(points.sel(site=7, t=2))["density"][:, 0, 0, 0].isnull()[0]
     found = measure.cumulants(heights, 2)
     assert found["cumulant"].values[0, 2, :, 0] == pytest.approx(heights.values[0, 2].mean(axis=0))
     assert found["theory"][0, 2, 1, 0] == measure.height(one, bond=2)["limit"][1]
+
+
+@pytest.mark.parametrize("t", [0.333, 2.5])
+def test_the_exact_drift_is_that_of_a_short_ring(t):
+    tagged = PushTASEP((5, 1, 4), 2, t=t, x=(1, 2, 0.5, 3, 1))
+    places = measure.trajectory(tagged.simulate(200, replicas=200, seed=1, net=True), 1)
+    moved = measure.cumulants(places.diff("time"), 1).squeeze()
+    assert deviations(moved, "cumulant", moved["exact_drift"]) < 3.5
+    assert deviations(moved, "cumulant", moved["drift"]) > 10
 
 
 def test_one_site_has_a_profile(run):

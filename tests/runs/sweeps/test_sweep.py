@@ -8,7 +8,7 @@ import xarray as xr
 from support import DATA
 
 from pushtasep import ModelError, PushTASEP, load, model_of, replay, set_limits, sweep
-from pushtasep.files.archives import read_archive
+from pushtasep.files.archives import read_archive, write_archive
 from pushtasep.runs.sweeps.points import as_run, each_run
 
 pytestmark = pytest.mark.usefixtures("in_this_process")
@@ -161,6 +161,16 @@ def test_a_rerun_of_an_old_folder_recomputes_only_what_was_corrected(released, c
     assert {h["quantity"] for h in headers if h["pushtasep_version"] != "0.1.0"} == {"spectral_gap"}
     assert "sample 0.1.0; strongest_current 0.1.0; spectral_gap 0." in new.attrs["task_versions"]
     assert "corrected" not in cli("show", released / "gap").err
+
+
+def test_a_rerun_recomputes_an_old_float_that_had_overflowed(released):
+    old = load(released / "gap")
+    tasks = {path: read_archive(path) for path in task_files(released / "gap")}
+    path = next(path for path, (_, arrays) in tasks.items() if "strongest_current" in arrays)
+    write_archive(path, tasks[path][0], {"strongest_current": np.nan})
+    new = sweep(released / "gap.toml", released / "gap")
+    np.testing.assert_allclose(new["strongest_current"], old["strongest_current"])
+    assert "strongest_current 0.1.0, 0." in new.attrs["task_versions"]
 
 
 def test_a_rerun_corrects_a_file_of_speeds_that_was_read_as_x(released):

@@ -270,7 +270,7 @@ def _statistics(
 ) -> "xr.Dataset":
     """Return what is printed of a run or an ensemble, at some of its times or else at all."""
     from pushtasep import measure as library
-    from pushtasep.runs.measurements.height_statistics import at_times
+    from pushtasep.runs.selections import at_times
 
     if quantity is Quantity.PROFILE:
         return at_times(library.profile(source, block=how.block, pool=how.pool), times)
@@ -284,8 +284,8 @@ def _statistics(
     if quantity is Quantity.HISTOGRAM:
         return library.histogram(counts, bins=how.bins, pool=how.pooled())
     result = library.cumulants(counts, how.order or _ORDER, pool=how.pooled())
-    if "drift" in result.coords:
-        result["theory"] = result["theory"].where(result["order"] > 1, result["drift"])
+    if "exact_drift" in result.coords:
+        result["theory"] = result["theory"].where(result["order"] > 1, result["exact_drift"])
     return result.drop_vars("theory") if result["theory"].isnull().all() else result
 
 
@@ -302,6 +302,8 @@ def _counts(quantity: Quantity, source: "xr.Dataset", how: MeasureOptions) -> "x
     places = library.trajectory(source, how.species or 1)
     if 0 not in places["time"]:
         raise ModelError("a displacement counts from time 0, which this run did not record")
+    if "boundary" in source.attrs and places.isnull().any():
+        say("Once any replica has lost its particle at the open end, the statistics are nan.")
     first = places.isel(time=[places["time"].values.argmin()])
     return places.copy(data=places.values - first.values)
 

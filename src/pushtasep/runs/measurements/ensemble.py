@@ -14,7 +14,7 @@ import xarray as xr
 
 from pushtasep.algebra.kinds import Number, Numbers
 from pushtasep.algebra.numbers import read_float, read_threads
-from pushtasep.errors import ModelError, excerpt
+from pushtasep.errors import ModelError
 from pushtasep.files.atomic import locked, require_writable
 from pushtasep.lattice.starts import StartLike, read_boundary
 from pushtasep.limits import require_memory
@@ -22,10 +22,10 @@ from pushtasep.model import PushTASEP, parameters_of
 from pushtasep.montecarlo.simulator.cost import require_room
 from pushtasep.montecarlo.simulator.request import Request
 from pushtasep.progress import task
-from pushtasep.reading.lists import read_list
 from pushtasep.reading.text_files import PathLike, shown
-from pushtasep.runs.measurements import plans
+from pushtasep.runs.measurements.agenda import Agenda, recorded_arguments
 from pushtasep.runs.measurements.batches import Job, Tally, block_replicas, in_threads, on_cluster
+from pushtasep.runs.measurements.plans import Plan
 from pushtasep.runs.measurements.recordings import Setting, frame_values
 from pushtasep.runs.measurements.sources import with_record
 from pushtasep.runs.measurements.tally_files import TallyFile
@@ -123,10 +123,10 @@ def ensemble(
             "already, use `measure.profile` and the like"
         )
     every = read_float(checkpoint_every, "checkpoint_every")
-    level = (int(height) or None) if isinstance(height, bool) else height
     _require_sound_files(output, force, checkpoint, every)
     if client is not None and threads is not None:
         raise ModelError("give threads or a client, not both: a cluster has its own workers")
+    agenda = Agenda(profile, block, height, bond, speed, trajectory, two_point, connected)
     with ExitStack() as stack:
         saved = None
         if checkpoint is not None:
@@ -135,7 +135,6 @@ def ensemble(
             seed = saved.seed if seed is None else seed
         parameters = parameters_of(model)
         is_ring = read_boundary(boundary, parameters) == "periodic"
-        net = is_ring and (level is not None or trajectory is not None)
         asked = Request.read(
             parameters,
             time,
@@ -144,26 +143,19 @@ def ensemble(
             replicas,
             seed,
             density=False,
-            net=net,
+            net=is_ring and agenda.needs_flux,
             boundary=boundary,
         )
         if not len(asked.times):
             raise ModelError("times is empty: give the times at which to measure")
         request = replace(asked, schedule=np.union1d(asked.times, 0))
         setting = Setting(request.with_replicas([0]).to_dataset().drop_vars("replica"))
-        chosen = _plans(
-            setting, profile, block, level, bond, speed, trajectory, two_point, connected
-        )
-        setting.dataset.attrs["measurements"] = _arguments(asked, chosen)
+        chosen = agenda.planned(setting)
+        arguments = {"times": asked.times.tolist(), "replicas": asked.replicas}
+        setting.dataset.attrs["measurements"] = json.dumps(arguments | recorded_arguments(chosen))
         tally = _run(request, chosen, setting.dataset, threads, client, saved, every)
-    parts = [plan.labelled(tally.results[plan.name]) for plan in chosen]
-    result = xr.merge(parts, join="exact", compat="equals", combine_attrs="drop")
-    for part, plan in zip(parts, chosen, strict=True):
-        result[plan.name].attrs = part[plan.name].attrs
-    if "replica" in result.dims:
-        result = result.assign_coords(replica=np.arange(request.replicas))
-    result = with_record(result.sel(time=asked.times), setting)
-    result.attrs["replicas"] = request.replicas
+    result = with_record(_labelled(tally, chosen).sel(time=asked.times), setting)
+    result.attrs["replicas"] = tally.replicas
     if output is not None:
         write_result(result, output, force)
     return result
@@ -172,8 +164,6 @@ def ensemble(
 def replay_ensemble(dataset: xr.Dataset, threads: int | None) -> xr.Dataset:
     """Run the whole ensemble that a dataset, or a selection from it, records."""
     attrs = dataset.attrs
-    if "measurements" not in attrs:
-        raise ModelError("this is a measurement of a run, not an ensemble: replay the run")
     with whole_record():
         start = Setting(dataset).start if attrs["initial"] == "given" else attrs["initial"]
         arguments = {"profile": False, **json.loads(attrs["measurements"])}
@@ -195,58 +185,19 @@ def _require_sound_files(
             raise ModelError(f"{shown(output)} cannot be both the result and the checkpoint")
 
 
-def _plans(
-    setting: Setting,
-    profile: bool,
-    block: Number,
-    level: Number | None,
-    bond: Numbers | None,
-    speed: Number,
-    trajectory: Number | None,
-    two_point: Numbers | None,
-    connected: bool,
-) -> list[plans.Plan]:
-    chosen = []
-    if profile:
-        chosen.append(plans.profile_plan(setting, block))
-    if level is not None:
-        chosen.append(plans.height_plan(setting, level, bond, speed))
-    elif bond is not None or speed != 0:
-        raise ModelError("bond and speed belong to a height: name its level, as in height=1")
-    if trajectory is not None:
-        chosen.append(plans.trajectory_plan(setting, trajectory))
-    if two_point is not None:
-        pair = read_list(two_point, "two_point")
-        if len(pair) != 2:
-            raise ModelError(f"two_point = {excerpt(two_point)} must be two species, as in (1, 1)")
-        chosen.append(plans.two_point_plan(setting, pair[0], pair[1], connected))
-    if not chosen:
-        raise ModelError("nothing is measured: ask for a profile, height, trajectory or two_point")
-    return chosen
-
-
-def _arguments(request: Request, chosen: list[plans.Plan]) -> str:
-    """Write the arguments that, with the record of a run, repeat an ensemble."""
-    arguments: dict[str, object] = {"times": request.times.tolist(), "replicas": request.replicas}
-    for plan in chosen:
-        facts = plan.attrs
-        if plan.name == "density":
-            arguments.update(profile=True, block=facts["block"])
-        elif plan.name == "height":
-            bonds = plan.labels["bond"].values.tolist()
-            arguments.update(height=facts["level"], speed=facts["speed"])
-            arguments["bond"] = bonds[0] if plan.dropped else bonds
-        elif plan.name == "trajectory":
-            arguments["trajectory"] = facts["species"]
-        else:
-            arguments["two_point"] = [facts["first"], facts["second"]]
-            arguments["connected"] = bool(facts["connected"])
-    return json.dumps(arguments)
+def _labelled(tally: Tally, chosen: list[Plan]) -> xr.Dataset:
+    parts = [plan.labelled(tally.results[plan.name]) for plan in chosen]
+    result = xr.merge(parts, join="exact", compat="equals", combine_attrs="drop")
+    for part, plan in zip(parts, chosen, strict=True):
+        result[plan.name].attrs = part[plan.name].attrs
+    if "replica" in result.dims:
+        result = result.assign_coords(replica=np.arange(tally.replicas))
+    return result
 
 
 def _run(
     request: Request,
-    chosen: list[plans.Plan],
+    chosen: list[Plan],
     record: xr.Dataset,
     threads: Number | None,
     client: distributed.Client | None,
@@ -280,7 +231,7 @@ def _run(
     return tally
 
 
-def _require_fit(request: Request, chosen: list[plans.Plan], threads: int) -> None:
+def _require_fit(request: Request, chosen: list[Plan], threads: int) -> None:
     running = replace(request, replicas=threads * block_replicas(request))
     values = running.replicas * request.frames * frame_values(request.parameters.sector)
     averages = sum(plan.size(request.replicas) for plan in chosen if plan.is_average)

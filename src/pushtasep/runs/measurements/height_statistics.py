@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -11,7 +11,7 @@ import xarray as xr
 from pushtasep.algebra.kinds import Number
 from pushtasep.algebra.numbers import read_float, read_integer
 from pushtasep.arrays import Booleans, Floats
-from pushtasep.errors import ModelError, excerpt
+from pushtasep.errors import ModelError
 from pushtasep.limits import require_memory
 from pushtasep.long_rings import airy
 from pushtasep.montecarlo.statistics.standard_errors import Estimate, estimate
@@ -19,13 +19,13 @@ from pushtasep.runs.measurements.height_theory import NO_LAW, TRACY_WIDOM, law_c
 from pushtasep.runs.measurements.of_runs import height
 from pushtasep.runs.measurements.pooling import Pool, pooled
 from pushtasep.runs.measurements.sources import RunLike
+from pushtasep.runs.selections import at_times
 
 _HIGHEST_ORDER = 8
 _MOST_BINS = 10_000
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # of the span of the values
 
 HeightsLike: TypeAlias = xr.DataArray | RunLike
-Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 
 
 def cumulants(heights: HeightsLike, order: Number = 4, *, pool: Pool = None) -> xr.Dataset:
@@ -181,20 +181,6 @@ def read_order(order: Number, count: int, unit: str = "replica") -> int:
 
 def _as_heights(heights: HeightsLike) -> xr.DataArray:
     return heights if isinstance(heights, xr.DataArray) else height(heights)
-
-
-def at_times(found: Labelled, times: list[float]) -> Labelled:
-    """Select recorded times, allowing for rounding; an empty list keeps all."""
-    if not times:
-        return found
-    recorded = np.atleast_1d(found["time"].values) if "time" in found.coords else np.empty(0)
-    rows = []
-    for time in times:
-        matches = np.flatnonzero(np.isclose(recorded, time, rtol=_ROUNDING, atol=0))
-        if not len(matches):
-            raise ModelError(f"time = {time:g} is not among the times {excerpt(recorded.tolist())}")
-        rows.append(matches[0])
-    return found.isel(time=rows, missing_dims="ignore")
 
 
 def _jackknife(values: Floats, order: int, certain: Booleans) -> Estimate:

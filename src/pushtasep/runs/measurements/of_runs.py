@@ -166,7 +166,8 @@ def trajectory(run: RunLike, species: Number) -> xr.DataArray:
     xarray.DataArray
         Its site over (replica, time), unwrapped: each lap of the ring adds L. At an open end it is
         NaN once the particle is lost. For a stationary start, the coordinate ``drift`` is the
-        displacement that ``kpz(species).speed`` predicts.
+        displacement that ``kpz(species).speed`` predicts for a long ring, and ``exact_drift`` is
+        the mean displacement on this ring, from `PushTASEP.net_current`.
 
     Raises
     ------

@@ -15,6 +15,7 @@ from pushtasep.algebra.numbers import read_float, read_integer
 from pushtasep.arrays import Integers
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.sector import read_species
+from pushtasep.long_rings.currents import net_current
 from pushtasep.long_rings.kpz import kpz
 from pushtasep.long_rings.levels import read_level
 from pushtasep.reading.lists import read_list
@@ -85,7 +86,6 @@ def profile_plan(setting: Setting, block: Number) -> Plan:
     firsts = np.arange(0, len(sites), min(width, len(sites)))
     if width > 1:
         sites = np.add.reduceat(sites, firsts) / np.diff(firsts, append=len(sites))
-    is_start = (setting.times == 0) & (not setting.is_stationary)
     is_conserved = setting.is_ring and min(width, len(setting.labels("site", 0))) == sector.length
     is_absent = np.array([sector.m[h] == 0 for h in species])
     return Plan(
@@ -93,7 +93,7 @@ def profile_plan(setting: Setting, block: Number) -> Plan:
         observables.Densities(firsts, species),
         ("time", "site", "species"),
         xr.Dataset(coords={"time": setting.times, "site": sites, "species": species}),
-        certain=is_start.reshape(-1, 1, 1) | is_absent | is_conserved,
+        certain=setting.is_fixed.reshape(-1, 1, 1) | is_absent | is_conserved,
         attrs={"block": width},
     )
 
@@ -143,12 +143,14 @@ def trajectory_plan(setting: Setting, species: Number) -> Plan:
             f"species {h} has {setting.sector.m[h]} particles, which cannot be told apart: a "
             "trajectory needs a species with one, such as species 1 in m = (500, 1, 499)"
         )
-    speed = np.nan
+    sound = mean = np.nan
     if setting.is_stationary:
+        mean = float(net_current(setting.parameters)[h]) * setting.sector.length
         with suppress(ModelError):  # the particle has no characteristic to follow
-            speed = kpz(setting.parameters, h).speed
+            sound = kpz(setting.parameters, h).speed
     labels = xr.Dataset(coords={"time": setting.times})
-    labels.coords["drift"] = "time", speed * setting.times
+    labels.coords["drift"] = "time", sound * setting.times
+    labels.coords["exact_drift"] = "time", mean * setting.times
     observable = observables.Trajectory(h)
     return Plan("trajectory", observable, ("time",), labels, origin=0, attrs={"species": h})
 
@@ -177,7 +179,7 @@ def two_point_plan(setting: Setting, first: Number, second: Number, connected: b
         ("time", "distance"),
         xr.Dataset(coords=coordinates),
         origin=origin,
-        certain=sector.m[early] * sector.m[late] == 0,
+        certain=setting.is_fixed.reshape(-1, 1) | (sector.m[early] * sector.m[late] == 0),
         attrs={"first": early, "second": late, "connected": int(connected)},
     )
 

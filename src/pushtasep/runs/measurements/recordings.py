@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from pushtasep.arrays import Floats, Integers, SpeciesArray
+from pushtasep.arrays import Booleans, Floats, Integers, SpeciesArray
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
@@ -32,7 +32,7 @@ def frame_values(sector: Sector) -> int:
 
 def exact_flux(net_flux: NDArray[np.number]) -> Integers:
     """Return a net flux in integers. A run keeps it in floats if it could pass 2^63."""
-    if net_flux.dtype.kind == "f" and abs(net_flux).max() > _EXACT_INTEGERS:
+    if net_flux.dtype.kind == "f" and np.abs(net_flux).max() > _EXACT_INTEGERS:
         raise ModelError("this run's flux is too large to count exactly: shorten it")
     return net_flux.astype(np.int64, copy=False)
 
@@ -58,6 +58,11 @@ class Setting:
         if name in self.dataset.coords:
             return np.atleast_1d(self.dataset[name].values)
         return np.arange(self.dataset.sizes.get(name, size))
+
+    @property
+    def is_fixed(self) -> Booleans:
+        """Whether all replicas have one state, at each time."""
+        return np.asarray((self.times == 0) & (not self.is_stationary))
 
     @cached_property
     def parameters(self) -> Parameters:

@@ -22,7 +22,7 @@ from pushtasep.runs.measurements.moments import Gathered, Moments, joined
 from pushtasep.runs.measurements.plans import Plan, read_speed
 from pushtasep.runs.measurements.recordings import Recording, Setting
 from pushtasep.runs.saved import as_dataset
-from pushtasep.runs.sweeps.points import axes_of, each_run
+from pushtasep.runs.sweeps.points import axes_of, each_run, why_no_run
 
 RunLike: TypeAlias = xr.Dataset | PathLike
 Planner: TypeAlias = Callable[[Setting], Plan]
@@ -31,7 +31,10 @@ Asked: TypeAlias = Mapping[str, Numbers | None]  # arguments by name; None leave
 _OF_THE_FILE = ("result", "format_version", "versions")
 _OF_THE_RUN = ("model", "initial", "boundary", "seed")
 _RECORD = ("x", "initial_state")
-_THEORY = {"height": ("bond", "law", "position", "limit", "scale"), "trajectory": ("drift",)}
+_THEORY = {
+    "height": ("bond", "law", "position", "limit", "scale"),
+    "trajectory": ("drift", "exact_drift"),
+}
 
 
 def measured(run: RunLike, name: str, planner: Planner, asked: Asked) -> xr.Dataset:
@@ -43,8 +46,7 @@ def measured(run: RunLike, name: str, planner: Planner, asked: Asked) -> xr.Data
         return _of_one_run(dataset, planner)
     result = _over_sweep(dataset, planner)
     if result is None:
-        reason = np.ravel(dataset["error"])[0] if "error" in dataset else "see its `error`"
-        raise ModelError(f"the runs of this sweep failed at every point: {reason}")
+        raise ModelError(f"every point of this sweep {why_no_run(dataset)}")
     return result.assign_attrs(result="measure", seed=dataset.attrs["seed"])
 
 

@@ -104,8 +104,15 @@ def as_run(point: xr.Dataset, samples: bool = False) -> xr.Dataset:
     point = _one_point(point)
     for _, run in each_run(point, samples):
         return run
-    reason = point["error"].item() if "error" in point else "see the sweep's `error`"
-    raise ModelError(f"this point of the sweep failed: {reason}")
+    raise ModelError(f"this point of the sweep {why_no_run(point)}")
+
+
+def why_no_run(sweep: xr.Dataset) -> str:
+    """Explain why `each_run` yields nothing."""
+    errors = np.ravel(sweep["error"]).tolist() if "error" in sweep else []
+    if not any(errors):
+        return "holds no run: it failed, or its ring lacks the selected sites or species"
+    return f"failed: {next(filter(None, errors))}"
 
 
 def each_run(
@@ -123,6 +130,8 @@ def each_run(
         if isinstance(model, ModelError):
             continue
         point = _unpadded(sweep.isel(index), model)
+        if point is None:
+            continue
         run = _samples(point) if samples else _simulations(point, model, settings["simulate"])
         if run is not None:
             described = labelled(parameters_of(model)).sel(
@@ -141,12 +150,18 @@ def _one_point(sweep: xr.Dataset) -> xr.Dataset:
     return sweep.squeeze(axes_of(sweep))
 
 
-def _unpadded(point: xr.Dataset, model: PushTASEP) -> xr.Dataset:
-    """Drop the grid's labels, and the sites, slots and species that only other points have."""
+def _unpadded(point: xr.Dataset, model: PushTASEP) -> xr.Dataset | None:
+    """Drop the grid's labels, and the sites, slots and species that only other points have.
+
+    None stands for a selection that holds nothing else.
+    """
     sizes = {"site": model.length, "slot": model.capacity, "species": model.n + 1}
     for name, size in sizes.items():
-        if name in point.dims and point[name].values.max(initial=0) >= size:
-            point = point.isel({name: point[name].values < size})
+        if name in point.coords and point[name].values.max(initial=0) >= size:
+            is_own = point[name].values < size
+            if not is_own.any():
+                return None
+            point = point.isel({name: is_own})
     return point.drop_vars([*AXES, "disorder_seed"], errors="ignore").drop_attrs()
 
 

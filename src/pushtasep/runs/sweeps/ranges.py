@@ -15,6 +15,7 @@ from pushtasep.reading.lists import read_list
 MOST_VALUES = 10**6
 
 _LISTS = ("m", "x", "rates", "x_file")  # one value of these is itself text with commas
+_WHOLE = ("length", "capacity", "level")
 
 
 def count_values(name: str, given: object) -> int:
@@ -59,6 +60,12 @@ def _evenly_spaced(name: str, given: Mapping[str, object]) -> Sequence[Fraction 
     start, rise = int(first * common) * steps, int((last - first) * common)
     numerators = (start + rise * i for i in range(steps + 1))
     if not any(isinstance(end, Decimal) for end in ends):
-        return [Fraction(numerator, common * steps) for numerator in numerators]
+        values = [Fraction(numerator, common * steps) for numerator in numerators]
+        if name in _WHOLE and values[1].denominator > 1:
+            raise ModelError(
+                f"{steps + 1} values of {name} from {first} to {last} are not whole numbers: "
+                "change the count, or list them"
+            )
+        return values
     read_float(max(abs(first), abs(last)), f"the range of {name}")  # or the division overflows
     return [numerator / (common * steps) for numerator in numerators]

@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from pushtasep.errors import ModelError
 from pushtasep.files.archives import Arrays, read_archive, write_archive
 from pushtasep.files.atomic import companion, require_writable, unwritable
@@ -15,11 +17,12 @@ from pushtasep.files.netcdf import open_dataset
 from pushtasep.files.versions import is_older
 from pushtasep.montecarlo.primitives.seeds import read_seed
 from pushtasep.reading.text_files import PathLike, shown
-from pushtasep.runs.sweeps.quantities import QUANTITIES
+from pushtasep.runs.sweeps.quantities import EXACT_SUFFIX, QUANTITIES
 from pushtasep.runs.sweeps.studies import Study
 from pushtasep.runs.sweeps.tasks import Task
 
 _RATE_HEADERS_CORRECTED_IN = "0.2.0"  # before, a file's column "speed" was read as x
+_OVERFLOW_CORRECTED_IN = "0.2.0"  # before, the float law was NaN at very large capacities
 
 
 class Finished(NamedTuple):
@@ -67,8 +70,10 @@ class Store:
     def has(self, task: Task) -> bool:
         """Say whether a task is stored whole, and no later version has corrected its quantity."""
         try:
-            version = self.get(task).version
+            arrays, version = self.get(task)
         except ModelError:
+            return False
+        if is_older(version, _OVERFLOW_CORRECTED_IN) and _has_overflowed(task, arrays):
             return False
         return not is_older(version, QUANTITIES[task.quantity].corrected_in)
 
@@ -88,6 +93,14 @@ class Store:
 
     def _path(self, task: Task) -> Path:
         return self.folder / task.key[:2] / f"{task.key}.npz"
+
+
+def _has_overflowed(task: Task, arrays: Arrays) -> bool:
+    """Say whether a float result holds NaN; beside its exact text, NaN stands for a formula."""
+    values = arrays.get(task.quantity)
+    if values is None or task.quantity + EXACT_SUFFIX in arrays:
+        return False
+    return bool(np.isnan(values).any())
 
 
 def _changes(study: Study, finished: Study, version: object) -> list[str]:
