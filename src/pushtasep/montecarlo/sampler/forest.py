@@ -24,7 +24,7 @@ Counts: TypeAlias = NDArray[np.integer]
 FOREST_BYTES = 32  # for each slot, at the most
 
 _STRETCH_SLOTS = 2**15  # part of every seed's meaning: the draws go stretch by stretch
-_GROUP_SLOTS = 256
+_GROUP_SLOTS = 128
 
 
 def stretch_of(sector: Sector) -> int:
