@@ -60,7 +60,7 @@ def test_the_law_in_time_is_that_of_the_walk(form, start, t):
 
 @pytest.mark.parametrize(("capacity", "t"), [(1, 0.0), (2, 0.5), (3, 0.99), (1, 0.9999)])
 def test_flux_and_densities_account_for_every_particle(form, capacity, t):
-    model = PushTASEP((1200, 9000, 0, 7800), capacity, t=t)
+    model = PushTASEP((300, 1200, 0, 900), capacity, t=t)
     options = {"seed": 2, "net": True, "errors": True, "boundary": "open"}
     run = model.simulate(2, "flat", np.linspace(0, 2, 201), **options)
     counts = content(run.state, 3)

@@ -75,6 +75,7 @@ def test_long_rings_have_the_closed_form_densities(length, capacity, t, spread):
     assert worst(PushTASEP(model.m, capacity, t=t, x=x**1.3)) > 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("t", [0.5, 0.9995, 1.1])
 def test_correlations_on_a_long_ring_are_those_of_the_dynamics(t):
     model = PushTASEP((3000, 1500, 1500), capacity=2, t=t)

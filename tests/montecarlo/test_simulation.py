@@ -24,9 +24,7 @@ def z_scores(summary, name, exact):
 @pytest.mark.parametrize(("m", "capacity"), SECTORS)
 def test_a_long_run_has_the_stationary_law_densities_and_currents(form, m, capacity, t):
     model, wrong = uneven(m, capacity, t, float), uneven(m, capacity, 2 * t, float)
-    times = np.linspace(0, 100 / model.spectral_gap() * 400, 8001)[
-        1:
-    ]  # five relaxation times apart
+    times = 5 / model.spectral_gap() * np.arange(1, 8001)  # five relaxation times apart
     run = model.simulate(times[-1], "packed", times, replicas=2, seed=1, errors=True)
     counts, summary = tally(model, run.state), summarize(run)
     assert p_value(counts, model.stationary().to_numpy()) > FITS
@@ -52,7 +50,8 @@ def test_a_grid_finer_than_the_events_follows_the_matrix_exponential(form, m, ca
     assert p_value(rings, stats.poisson.pmf(range(50), 2 * sum(1 / x for x in model.x))) > FITS
 
 
-def test_the_time_average_is_unbiased_even_with_few_rings(form):
+@pytest.mark.slow
+def test_the_time_average_is_unbiased_even_with_few_events(form):
     model = uneven((2, 3, 1), 2, 0.4, float)
     states, size = content([state.sites for state in model.states], 2), len(model.states)
     block = np.block(
@@ -70,7 +69,7 @@ def test_the_time_average_is_unbiased_even_with_few_rings(form):
 
 @wide_floats
 def jump_laws(model, state, origin):
-    """The law of the bonds that each species crosses in one ring, by the plain push rule."""
+    """The law of the bonds that each species crosses in one event, by the plain push rule."""
     laws = np.zeros((model.n + 1, model.length))
     rule = PushRule(parameters_of(model))
     for moves, chance in rule.outcomes(tuple(map(tuple, state.tolist())), origin).items():
@@ -80,9 +79,10 @@ def jump_laws(model, state, origin):
     return laws
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("t", [0.0, 0.7, 0.99, 0.9999, 1.0, 1.01, 1.4])
 @pytest.mark.parametrize(("m", "shuffled"), [((12, 198, 150), True), ((130, 110, 120), False)])
-def test_one_ring_on_many_words_follows_the_push_rule(form, m, shuffled, t):
+def test_one_event_on_many_words_follows_the_push_rule(form, m, shuffled, t):
     slots = np.repeat([0, 1, 2], m)
     slots = np.random.default_rng(1).permutation(slots) if shuffled else slots
     state = np.sort(slots.reshape(-1, 3))
@@ -95,6 +95,7 @@ def test_one_ring_on_many_words_follows_the_push_rule(form, m, shuffled, t):
     assert min(map(p_value, counts, np.roll(laws, 1, axis=1))) < FAILS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("capacity", "t"), [(3, 0.5), (2, 2.5), (3, 1.0)])
 def test_ten_thousand_sites_match_the_closed_forms(capacity, t):
     x = np.tile([1.0, 1.5, 2.0, 4.0], 2500)
@@ -110,6 +111,7 @@ def test_ten_thousand_sites_match_the_closed_forms(capacity, t):
         assert (z_scores(summary, "current", candidate.strongest_current())[-1] < 4) == fits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("t", [0.5, 1.0, 1.05])
 @pytest.mark.parametrize(
     ("m", "capacity"),

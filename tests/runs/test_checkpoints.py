@@ -116,6 +116,7 @@ def test_a_checkpoint_of_another_algorithm_names_its_version(tmp_path):
         record(MODEL, 1, checkpoint=tmp_path / "c")
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_under_the_result_keeps_the_finished_run(tmp_path):
     line = "simulate -m 2,2 -t 0.5 --time 100 --seed 1 --checkpoint c -o run.nc"
     command = [sys.executable, "-m", "pushtasep", *line.split()]

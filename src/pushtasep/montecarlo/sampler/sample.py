@@ -75,11 +75,10 @@ def _layer_bytes(parameters: Parameters) -> int:
 class Sampler:
     """Draws any of the samples of one seed. Threads may share it.
 
-    The law for t > 1 is the mirror image of the law for 1/t and the mirrored x. With `keep`, the
-    layers' trees stay for further draws, if they are small.
+    The law for t > 1 is the mirror image of the law for 1/t and the mirrored x.
     """
 
-    def __init__(self, parameters: Parameters, seed: int, keep: bool = False) -> None:
+    def __init__(self, parameters: Parameters, seed: int) -> None:
         sector = parameters.sector
         t, x = parameters.given_floats("sampling")
         log_q = log_ratio(t)
@@ -102,11 +101,14 @@ class Sampler:
             weaker=np.array([*sector.weaker, sector.slots], np.int64),
             skips=skip_table(log_q),
         )
-        self._keeps = keep and _layer_bytes(parameters) * len(self._labels) <= _KEPT_BYTES
+        self._can_keep = _layer_bytes(parameters) * len(self._labels) <= _KEPT_BYTES
         self._trees: dict[int, CountTree | Forest] = {}
 
-    def draw(self, indices: Integers, threads: int) -> SpeciesArray:
-        """Return the samples with these numbers, as (sample, site, slot)."""
+    def draw(self, indices: Integers, threads: int, keep: bool = False) -> SpeciesArray:
+        """Return the samples with these numbers, as (sample, site, slot).
+
+        With `keep`, the layers' trees stay for further draws, if they are small.
+        """
         sector = self._sector
         count = len(indices)
         states = np.zeros((count, sector.length, sector.capacity), species_type(sector.n))
@@ -114,15 +116,19 @@ class Sampler:
         blocks = _blocks(count, _BLOCK_SLOTS // (sector.slots + sector.n))
         with progress.task("Sampling", count * len(self._labels)) as report:
             for label in self._labels if count else []:
-                law = self._counts_or_tree(label, indices, threads)
+                law = self._counts_or_tree(label, indices, threads, keep)
                 job = partial(self._descend, label, law, indices, rings)
                 for done in _results(job, blocks, threads):
                     report(done)
         return states
 
-    def _counts_or_tree(self, label: int, indices: Integers, threads: int) -> _Drawn | CountTree:
+    def _counts_or_tree(
+        self, label: int, indices: Integers, threads: int, keep: bool
+    ) -> _Drawn | CountTree:
         """A forest draws for many samples at once, and is gone before their rows take memory."""
-        tree = self._tree(label)
+        tree = self._trees.get(label) or self._tree(label)
+        if keep and self._can_keep:
+            self._trees[label] = tree
         if not isinstance(tree, Forest):
             return tree
         generators = self._generators(Family.FOREST, label, indices)
@@ -135,19 +141,12 @@ class Sampler:
 
     def _tree(self, label: int) -> CountTree | Forest:
         """Return the law of the sites' counts in the row of a label."""
-        if label in self._trees:
-            return self._trees[label]
         sector = self._sector
         particles = sector.slots - sector.weaker[label]
         coins = tuned_coins(sector, self._ring.log_q, np.log(self._x), particles)
-        tree: CountTree | Forest
         if self._is_stretched:
-            tree = Forest(sector, coins, self._x, _NEGLIGIBLE)
-        else:
-            tree = tree_of_sites(coins, np.log(self._x), sector.length, _NEGLIGIBLE)
-        if self._keeps:
-            self._trees[label] = tree
-        return tree
+            return Forest(sector, coins, self._x, _NEGLIGIBLE)
+        return tree_of_sites(coins, np.log(self._x), sector.length, _NEGLIGIBLE)
 
     def _descend(
         self,

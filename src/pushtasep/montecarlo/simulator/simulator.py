@@ -63,7 +63,7 @@ class Simulator:
             self._keys = np.concatenate([self._keys, stream_keys(request.seed, Family.LAPS, [0])])
         self._start: Sampler | SpeciesArray
         if request.start_name == "stationary":
-            self._start = Sampler(request.parameters, request.seed, keep=request.replicas > 1)
+            self._start = Sampler(request.parameters, request.seed)
         elif isinstance(request.initial, str):
             self._start = start_array(request.parameters.sector, request.initial)
         else:
@@ -93,5 +93,6 @@ class Simulator:
     def _initial_rings(self, indices: Integers, threads: int) -> SpeciesArray:
         """Return a ring for each replica, or one for all."""
         if isinstance(self._start, Sampler):
-            return self._start.draw(indices, threads)
+            more_will_follow = len(indices) < self.request.replicas
+            return self._start.draw(indices, threads, keep=more_will_follow)
         return self._start[np.newaxis]
