@@ -17,6 +17,7 @@ SUBJECTS = {
     "algebra": ("Symbolic values", ["algebra"]),
     "verification": ("Checking the paper", ["verification"]),
     "runs": ("Files, checkpoints and sweeps", ["runs"]),
+    "explorer": ("The explorer", ["explorer"]),
     "limits": ("Errors, limits and progress", ["errors", "limits", "progress"]),
 }
 MODULES = {"measure": ("Measurements", measure), "plot": ("Pictures", plot)}

@@ -15,6 +15,7 @@ from .errors import MissingDependencyError as MissingDependencyError
 from .errors import ModelError as ModelError
 from .errors import StorageError as StorageError
 from .errors import TooLargeError as TooLargeError
+from .explorer.app import explore as explore
 from .integrable.matrix_product.corner import corner_transfer_matrix as corner_transfer_matrix
 from .integrable.matrix_product.macdonald import macdonald_polynomial as macdonald_polynomial
 from .integrable.r_matrices.matrices import RMatrix as RMatrix

@@ -154,7 +154,7 @@ def test_the_commands_of_the_manual_run(page, cli, tmp_path, monkeypatch):
     [
         ("paper_examples.py", "Example 40"),
         ("counterexample_search.py", "passed"),
-        ("gallery.py", "Wrote"),
+        pytest.param("gallery.py", "Wrote", marks=pytest.mark.slow),
     ],
 )
 def test_the_example_scripts_run(script, expected, tmp_path, monkeypatch, capsys):

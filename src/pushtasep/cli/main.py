@@ -5,7 +5,6 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -15,7 +14,7 @@ from pushtasep.cli.options import command
 from pushtasep.errors import ModelError
 
 # Each is a function of that name, in the module of that name.
-COMMANDS: tuple[str, ...] = (
+COMMANDS = (
     "rates",
     "stationary",
     "partition",
@@ -35,7 +34,6 @@ COMMANDS: tuple[str, ...] = (
     "explore",
     "warm",
 )
-COMMANDS = tuple(name for name in COMMANDS if find_spec(f"pushtasep.cli.commands.{name}"))
 
 
 def _print_version(wanted: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from pushtasep.algebra.kinds import Number, Numbers
@@ -162,3 +163,65 @@ class MonteCarloMethods(Methods):
             boundary=boundary,
         )
         return simulate(request, read_threads(threads)).to_dataset()
+
+    def frames(
+        self,
+        time: Number,
+        initial: StartLike = None,
+        times: Numbers | None = None,
+        *,
+        seed: int | None = None,
+        net: bool = False,
+        boundary: Boundary = "periodic",
+    ) -> Iterator[xarray.Dataset]:
+        """Follow one run as it happens, a recorded time after another.
+
+        The numbers are those of the first replica of `simulate`, given the same arguments. The
+        process runs only as far as it is read, and earlier frames are not kept.
+
+        Parameters
+        ----------
+        time, initial, times, seed, net, boundary
+            As for `simulate`.
+
+        Returns
+        -------
+        iterator of xarray.Dataset
+            For each of `times`, the ``state`` and the ``flux`` of `simulate` at that one time,
+            and with `net` its ``net_flux``. `measure` takes a frame as it takes a run.
+
+        Raises
+        ------
+        ModelError, TooLargeError
+            As `simulate` does.
+
+        See Also
+        --------
+        simulate : The whole run at once, with averages and replicas.
+
+        Examples
+        --------
+        Run until the first site has been vacated:
+
+        >>> model = PushTASEP((5, 5), t=0.5)
+        >>> for frame in model.frames(1000, "step", range(1001), seed=1):
+        ...     if frame["state"].sel(site=0) == 0:
+        ...         break
+        >>> frame["time"].item()
+        1.0
+        """
+        from pushtasep.montecarlo.simulator.request import Request
+        from pushtasep.montecarlo.simulator.streaming import stream
+
+        request = Request.read(
+            self._parameters,
+            time,
+            initial,
+            times,
+            1,
+            seed,
+            density=False,
+            net=net,
+            boundary=boundary,
+        )
+        return stream(request)

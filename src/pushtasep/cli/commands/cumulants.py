@@ -22,9 +22,7 @@ def cumulants(
     ] = None,
     scgf: Annotated[
         str | None,
-        text_option(
-            "--scgf", metavar="LIST", help="Instead, the generating function at these s."
-        ),
+        text_option("--scgf", metavar="LIST", help="Instead, the generating function at these s."),
     ] = None,
     rate_function: Annotated[
         str | None,

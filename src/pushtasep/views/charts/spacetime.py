@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from pushtasep.algebra.kinds import Number
-from pushtasep.arrays import Booleans, Floats, Integers, SpeciesArray
+from pushtasep.arrays import Floats, SpeciesArray
 from pushtasep.errors import ModelError
 from pushtasep.lattice.starts import Boundary, StartLike
 from pushtasep.model import PushTASEP
 from pushtasep.views import arguments, recordings, selections, sources
 from pushtasep.views.drawing import canvas, captions
+from pushtasep.views.drawing.columns import MOST_STRIPES, Columns, traced_species
 from pushtasep.views.drawing.palette import FAINT, INK, PAPER, channels, fills, shade, strokes
 
 if TYPE_CHECKING:
@@ -22,12 +23,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.image import AxesImage
 
-_COLUMNS = 600
 _ROWS = 500
 _FEW_FRAMES = 50
-_MOST_STRIPES = 300  # up to this many slots, each has a column of its own
 _MOST_WALLS = 60  # up to this many sites, a line parts each from the next
-_MOST_TRACERS = 12  # the particles of rare species that are marked by dots
 _TINTS = np.linspace(0.2, 1, 5)  # the shares of filled slots that the legend shows
 
 
@@ -37,25 +35,6 @@ class _Dot(NamedTuple):
     site: int
     time: float
     species: int
-
-
-class _Columns(NamedTuple):
-    """The sites that are shown, and the `width` in slots of the columns that they are cut into."""
-
-    sites: range
-    capacity: int
-    width: int
-
-    @property
-    def number(self) -> int:
-        return -(-len(self.sites) * self.capacity // self.width)
-
-    def shares(self, ring: SpeciesArray, n: int) -> Floats:
-        """Return the share of each column's slots that each species holds."""
-        cells = np.arange(ring.size) // self.width * (n + 1) + ring.ravel()
-        counts = np.bincount(cells, minlength=self.number * (n + 1)).reshape(-1, n + 1)
-        shares: Floats = counts / counts.sum(axis=1, keepdims=True)
-        return shares
 
 
 def spacetime(
@@ -144,7 +123,7 @@ def spacetime(
         title += f"\neach row is the nearest of {recording.states.sizes['time']:,} recorded times"
     ax = canvas.axes(ax, title, (7.5, 5.0))
     dots: list[_Dot] = []
-    if h is None and len(columns.sites) * model.capacity > _MOST_STRIPES:
+    if h is None and len(columns.sites) * model.capacity > MOST_STRIPES:
         times = recording.states["time"].values[frames]
         rings = _tracing(zip(times, rings, strict=True), columns, model, dots)
     if h is not None:
@@ -181,18 +160,14 @@ def _read_species(run: xr.Dataset | None, n: int, species: int | None) -> int | 
 
 def _cut_into_columns(
     run: xr.Dataset, model: PushTASEP, sites: range | None, by_slot: bool
-) -> _Columns:
+) -> Columns:
     if (np.diff(run["site"].values) != 1).any():
         raise ModelError("a space-time diagram needs consecutive sites: choose them with `sites`")
     shown = selections.shown_sites(run, model.length, sites)
-    if by_slot and len(shown) * model.capacity <= _MOST_STRIPES:
-        width = 1
-    else:
-        width = model.capacity * -(-len(shown) // _COLUMNS)
-    return _Columns(range(shown[0], shown[-1] + 1), model.capacity, width)
+    return Columns.of(range(shown[0], shown[-1] + 1), model.capacity, by_slot)
 
 
-def _show(ax: Axes, pixels: Floats, columns: _Columns, moments: Floats) -> AxesImage:
+def _show(ax: Axes, pixels: Floats, columns: Columns, moments: Floats) -> AxesImage:
     """Show rows of colours or of numbers, one for each of the evenly spaced `moments`."""
     left = columns.sites.start + 0.5
     right = left + columns.number * columns.width / columns.capacity
@@ -204,7 +179,7 @@ def _show(ax: Axes, pixels: Floats, columns: _Columns, moments: Floats) -> AxesI
     return ax.imshow(pixels, extent=extent, origin="lower", aspect="auto", interpolation="nearest")
 
 
-def _scale_counts(ax: Axes, image: AxesImage, columns: _Columns, colour: str, h: int) -> None:
+def _scale_counts(ax: Axes, image: AxesImage, columns: Columns, colour: str, h: int) -> None:
     """Colour the counts of one species, and add the colour bar."""
     from matplotlib.colors import LinearSegmentedColormap
 
@@ -220,13 +195,12 @@ def _scale_counts(ax: Axes, image: AxesImage, columns: _Columns, colour: str, h:
 
 def _tracing(
     frames: Iterable[tuple[float, SpeciesArray]],
-    columns: _Columns,
+    columns: Columns,
     model: PushTASEP,
     dots: list[_Dot],
 ) -> Iterator[SpeciesArray]:
     """Pass the frames on, and add the particles of the rarest species to `dots`."""
-    counts = np.array(model.m)
-    is_traced = _rare(counts) & (counts > 0)
+    is_traced = traced_species(model.m)
     for time, ring in frames:
         if is_traced.any():
             for site, slot in np.argwhere(is_traced[ring]).tolist():
@@ -235,22 +209,16 @@ def _tracing(
 
 
 def _tinted_rows(
-    rings: Iterable[SpeciesArray], columns: _Columns, model: PushTASEP
+    rings: Iterable[SpeciesArray], columns: Columns, model: PushTASEP
 ) -> tuple[Floats, set[int]]:
     """Return the colours of the stretches, and the species that gave them."""
-    colours = channels(fills(model.n)) / 255
-    means = np.array(model.m) / model.states.slots
-    spreads = np.sqrt(means * (1 - means)).clip(min=1e-12)
     drawn: set[int] = set()
     rows = []
     for ring in rings:
-        shares = columns.shares(ring, model.n)
-        excess = np.where(shares > 0, (shares - means) / spreads, -np.inf)
-        excess[:, 0] = np.finfo(float).min  # so holes give the colour only where they are alone
-        leaders = excess.argmax(axis=1)
+        colours, leaders = columns.tints(ring, model.m)
         drawn.update(leaders.tolist())
-        rows.append(colours[0] + (1 - shares[:, :1]) * (colours[leaders] - colours[0]))
-    return np.array(rows).clip(0, 1), drawn
+        rows.append(colours)
+    return np.array(rows), drawn
 
 
 def _add_tints(ax: Axes, n: int, species: list[int]) -> None:
@@ -270,10 +238,3 @@ def _add_tints(ax: Axes, n: int, species: list[int]) -> None:
 
     entries = [(handle(h), canvas.species_name(h)) for h in reversed(species)]
     canvas.legend(ax, entries, title)
-
-
-def _rare(counts: Integers) -> Booleans:
-    """Say which species are the rarest, taking all or none of those that are equally rare."""
-    ranked = np.sort(counts)
-    is_rare: Booleans = counts < ranked[np.cumsum(ranked) > _MOST_TRACERS].min(initial=counts.max())
-    return is_rare

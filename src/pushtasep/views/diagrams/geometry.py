@@ -39,7 +39,9 @@ def clockwise_arrow(radius: float, width: float) -> Line:
     return arc(radius, -0.12, 0.12, width, head=0.14 + 3 * width)
 
 
-def ring_diagram(sites: Sequence[Sequence[int]], n: int, is_open: bool = False) -> Diagram:
+def ring_diagram(
+    sites: Sequence[Sequence[int]], n: int, is_open: bool = False, least_radius: float = 1.4
+) -> Diagram:
     """Stack each site's particles outwards from a ring, the strongest outermost.
 
     An open ring is broken after its last site, and ends in an arrow.
@@ -47,7 +49,7 @@ def ring_diagram(sites: Sequence[Sequence[int]], n: int, is_open: bool = False) 
     l = len(sites[0])
     colours = fills(n)
     places = len(sites) + 2 if is_open else len(sites)
-    inner = max(1.4, 1.2 * places / math.tau)
+    inner = max(least_radius, 1.2 * places / math.tau)
     size = 0.42 + inner / 50
     outer = inner + 0.94 * (l - 1) + 0.55 + size
     reach = outer + size
