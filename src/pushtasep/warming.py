@@ -23,7 +23,7 @@ def _long_rings() -> None:
 
 
 def _samples() -> None:
-    for x, capacity in [(1, 1), ("1*99999,2", 1), ("1*499,2", 200)]:
+    for x, capacity in [("1", 1), ("1*99999,2", 1), ("1*499,2", 200)]:
         PushTASEP((40_000, 30_000, 30_000), capacity, t=0.5, x=x).sample(seed=1)
 
 

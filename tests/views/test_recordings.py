@@ -193,3 +193,10 @@ def test_an_animation_saves_as_a_gif_of_different_frames(tmp_path, model):
 def test_bad_requests_name_their_cause(run, draw, message):
     with pytest.raises(ModelError, match=message):
         draw(run)
+
+
+def test_the_holes_of_a_full_half_line_are_not_marked_as_rare():
+    model = PushTASEP((1, 1, 998), t=0)
+    run = model.simulate(20, "step", range(21), seed=1, boundary="open")
+    dots = plot.spacetime(run).collections[-1].get_offsets().data
+    assert len(dots) == (run["state"] == 1).sum()

@@ -77,7 +77,7 @@ def rate(parameters: Parameters, state: StateLike, target: StateLike) -> Value:
     if origin is None:
         return export(t * 0)
     factors = (_factor(sector, old, new, origin, h, t) for h in range(sector.n + 1))
-    return export(math.prod(factors) / denominator / quick(x[origin]))
+    return export(math.prod(factors, start=power(t, 0)) / denominator / quick(x[origin]))
 
 
 def _staying(sector: Sector, site: Sequence[int], t: Scalar) -> Scalar:

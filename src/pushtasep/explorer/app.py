@@ -70,7 +70,7 @@ def explore(preset: str | None = None, **settings: Number | Sequence[Number]) ->
 
     from pushtasep.explorer.page import Page
 
-    panel.extension(inline=True)  # so that a notebook needs no network
+    panel.extension(inline=True)  # the scripts go into the notebook, so it works offline
     page = Page(asdict(first), is_served=False)
     page.start()
     return page.panel

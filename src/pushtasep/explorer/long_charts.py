@@ -25,7 +25,8 @@ class SpaceTime:
         model = ring.model
         self._ring = ring
         self._columns = Columns.of(range(model.length), model.capacity)
-        self._is_traced = traced_species(model.m) & (self._columns.width > 1)
+        is_coarse = self._columns.width > 1
+        self._is_traced = traced_species(model.m, ring.experiment.is_open) & is_coarse
         blank = np.zeros((FRAMES, self._columns.number), np.uint32)
         self._image = ColumnDataSource({"image": [blank]})
         self._dots = ColumnDataSource({"site": [], "time": [], "colour": []})

@@ -70,6 +70,8 @@ class LongRing:
         )
         self.frames = [next(self._coming)]
         self.stationary_currents = self._stationary_currents()
+        if self.is_net:  # so that the limit compiles, or is refused, before the run is played
+            self.model.hydrodynamics(experiment.start, self.duration, boundary=self.boundary)
 
     @property
     def is_finished(self) -> bool:

@@ -211,7 +211,7 @@ class SmallRing:
         return files.table([("site", "before", "after", "probability"), *rows])
 
     def _law_table(self) -> bytes:
-        law = self.formulas or self.law or {}
+        law = cast("StateMap", self.formulas or self.law)
         return files.table([("state", "probability"), *law.items()])
 
 

@@ -168,5 +168,6 @@ def _poles(x: Floats, drive: Drive, time: float) -> Floats:
     for slot in range(1, drive.capacity):
         if log_first.max() + slot * drive.log_q > _LOG_NEGLIGIBLE:
             offsets.append(slot * drive.log_q)
-    log_poles: Floats = np.add.outer(log_first, offsets)
-    return np.exp(log_poles.clip(_LOG_NEGLIGIBLE, _LOG_HUGE))
+    log_poles = np.add.outer(log_first, offsets)
+    poles: Floats = np.exp(log_poles.clip(_LOG_NEGLIGIBLE, _LOG_HUGE))
+    return poles

@@ -128,7 +128,7 @@ def _exact_values(run: Results, name: str) -> Floats:
     def fill(part: Floats, compute: Callable[[], object], seconds: float) -> None:
         # A finished run is not lost for want of a comparison.
         with limited({"seconds": min(get_limits()["seconds"], seconds)}), suppress(ModelError):
-            part[...] = compute()
+            part[...] = np.asarray(compute(), float)
 
     if run.boundary == "open":
         return values

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from pushtasep.algebra.kinds import Number
-from pushtasep.arrays import Floats, SpeciesArray
+from pushtasep.arrays import Booleans, Floats, SpeciesArray
 from pushtasep.errors import ModelError
 from pushtasep.lattice.starts import Boundary, StartLike
 from pushtasep.model import PushTASEP
@@ -125,7 +125,8 @@ def spacetime(
     dots: list[_Dot] = []
     if h is None and len(columns.sites) * model.capacity > MOST_STRIPES:
         times = recording.states["time"].values[frames]
-        rings = _tracing(zip(times, rings, strict=True), columns, model, dots)
+        is_traced = traced_species(model.m, sources.is_open(run))
+        rings = _tracing(zip(times, rings, strict=True), columns, is_traced, dots)
     if h is not None:
         counts = [model.capacity * columns.shares(ring, model.n)[:, h] for ring in rings]
         image = _show(ax, np.array(counts)[order], columns, moments)
@@ -196,11 +197,10 @@ def _scale_counts(ax: Axes, image: AxesImage, columns: Columns, colour: str, h: 
 def _tracing(
     frames: Iterable[tuple[float, SpeciesArray]],
     columns: Columns,
-    model: PushTASEP,
+    is_traced: Booleans,
     dots: list[_Dot],
 ) -> Iterator[SpeciesArray]:
     """Pass the frames on, and add the particles of the rarest species to `dots`."""
-    is_traced = traced_species(model.m)
     for time, ring in frames:
         if is_traced.any():
             for site, slot in np.argwhere(is_traced[ring]).tolist():

@@ -59,10 +59,15 @@ class Columns(NamedTuple):
         return tinted.clip(0, 1), leaders
 
 
-def traced_species(m: Sequence[int]) -> Booleans:
-    """Say which species are marked by dots: the rarest, and all or none of the equally rare."""
+def traced_species(m: Sequence[int], is_open: bool) -> Booleans:
+    """Say which species are marked by dots: the rarest, and all or none of the equally rare.
+
+    With an open end the holes are not, however few they are at first.
+    """
     counts = np.array(m)
     ranked = np.sort(counts)
     least_untraced = ranked[np.cumsum(ranked) > _MOST_TRACERS].min(initial=counts.max())
     is_traced: Booleans = (counts > 0) & (counts < least_untraced)
+    if is_open:
+        is_traced[0] = False
     return is_traced
