@@ -1,6 +1,6 @@
 """The perfect sampler beside the simulator, and how it and the float densities scale.
 
-With the argument "huge" it draws one sample of 1e8 slots instead, in about a minute and 4 GB.
+With --huge it draws one sample of 1e8 slots instead, in about a minute and 4 GB.
 """
 
 import sys
@@ -62,7 +62,7 @@ def densities(report):
 
 if __name__ == "__main__":
     report = Report()
-    if sys.argv[1:] == ["huge"]:
+    if sys.argv[1:] == ["--huge"]:
         memory(report, 10**8, 1)
         report.finish()
     for capacity in (1, 4):

@@ -1,13 +1,10 @@
-"""First runs, repeated questions, single states, threads: python -m benchmarks.stationary [--huge]
+"""Repeated questions, single states, threads: python -m benchmarks.stationary [--huge]
 
 With --huge it also solves a sector of over 1e8 states, in about 2 GiB.
 """
 
 import math
-import os
-import subprocess
 import sys
-import tempfile
 import time
 
 import numpy as np
@@ -18,33 +15,9 @@ from pushtasep import PushTASEP, set_limits
 from pushtasep.model import parameters_of
 from pushtasep.stationary.recursion.compiled import next_law, shape_law
 
-COMMANDS = ["stationary -m 3,3,3,3 -l 2 -t 0.5", "density -m 1000,600,400 -l 2 -t 0.5 -x 1*999,5"]
-
 
 def cpu_timed(function, repeats=3):
     return timed(function, repeats=repeats, clock=time.process_time)
-
-
-def first_and_later_runs(report):
-    """Whole processes, against one that has Numba compile the least function."""
-
-    def seconds(arguments, cache, repeats):
-        def run():
-            environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-            subprocess.run(
-                [sys.executable, *arguments], env=environment, check=True, stdout=subprocess.DEVNULL
-            )
-
-        return timed(run, repeats=repeats)[0]
-
-    with tempfile.TemporaryDirectory() as cache:
-        least = seconds(["-c", "import numba; numba.njit(lambda x: x + 1)(1)"], cache, 2)
-    for line in COMMANDS:
-        with tempfile.TemporaryDirectory() as cache:
-            for name, repeats, target in (("first", 1, 6), ("later", 2, 1.5)):
-                taken = seconds(["-m", "pushtasep", *line.split()], cache, repeats)
-                measured = f"{taken:.3g} s; the least compile {least:.3g} s"
-                report.row(f"`{line}`, {name} run", measured, taken / least, at_most=target)
 
 
 def one_by_one(report, capacity, t, x):
@@ -134,7 +107,6 @@ def huge_sector(report):
 
 def main():
     report = Report()
-    first_and_later_runs(report)
     one_by_one(report, 2, None, "symbolic")
     one_by_one(report, 2, "1/2", (1, 2, 3, 4))
     one_by_one(report, 1, "1/2", 1)

@@ -1,4 +1,4 @@
-"""Whole commands that sample and simulate, beside Numba's smallest compile as a whole process."""
+"""Whole commands, cold and warm, beside Numba's smallest compile as a whole process."""
 
 import os
 import resource
@@ -9,7 +9,12 @@ import tempfile
 from benchmarks.harness import Report, timed
 
 SMALLEST = ["-c", "import numba; numba.njit(lambda x: x + 1)(1)"]
-COMMANDS = ["sample -m 500,300,200 -t 0.5 --size 2", "simulate -m 500,300,200 -t 0.5 --time 100"]
+COMMANDS = [
+    "stationary -m 3,3,3,3 -l 2 -t 0.5",
+    "density -m 1000,600,400 -l 2 -t 0.5 -x 1*999,5",
+    "sample -m 500,300,200 -t 0.5 --size 2",
+    "simulate -m 500,300,200 -t 0.5 --time 100",
+]
 
 
 def children_seconds():
