@@ -20,6 +20,12 @@ def timed(function, *, repeats=3, clock=time.perf_counter):
     return best, result
 
 
+def in_turns(*functions, rounds=5, clock=time.perf_counter):
+    """Return the best time of each function. They take turns, so all meet the same noise."""
+    times = [[timed(it, repeats=1, clock=clock)[0] for it in functions] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 def peak_memory(code):
     """Run Python code in a fresh process, and return the most bytes that it held."""
     report = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.harness import Report, peak_memory, timed
+from benchmarks.harness import Report, in_turns, peak_memory, timed
 from pushtasep import PushTASEP, measure
 
 TIMES = np.linspace(50, 1000, 20)  # 50 events a site between two records
@@ -26,9 +26,11 @@ def ensembles(report):
     def ensemble(threads):
         return measure.ensemble(model, *run, height=1, speed="characteristic", threads=threads)
 
-    bare, _ = timed(lambda: model.simulate(*run, density=False, threads=1))
-    one, _ = timed(lambda: ensemble(1))
-    two, _ = timed(lambda: ensemble(2))
+    bare, one, two = in_turns(
+        lambda: model.simulate(*run, density=False, threads=1),
+        lambda: ensemble(1),
+        lambda: ensemble(2),
+    )
     case = "Ensemble with profiles and heights at 20 times, over the bare simulation"
     report.row(case, f"{one:.2f} s against {bare:.2f} s", one / bare, at_most=1.3)
     report.row("Ensemble: two threads over one", f"{two:.2f} s", one / two, at_least=1.7)

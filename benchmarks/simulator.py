@@ -6,6 +6,7 @@ It needs gcc and, for the row on threads, two idle cores.
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from benchmarks.harness import Report, peak_memory, timed
@@ -29,26 +30,33 @@ def equal_shares(length, capacity, n, t):
 
 
 def events_per_second(model, events=EVENTS, replicas=1, clock=time.process_time, **options):
-    """Time whole calls of `simulate`, from a given stationary state."""
+    """Time a whole call of `simulate`, from a given stationary state."""
     start = model.sample(seed=1)[0]
     options = {"density": False, "threads": 1, **options}
     model.simulate(0.01, start, replicas=replicas, **options)  # compile
     seconds, run = timed(
         lambda: model.simulate(events / model.length, start, None, replicas, 1, **options),
+        repeats=1,
         clock=clock,
     )
     return int(run["rings"].sum()) / seconds
 
 
+def best_in_turns(*speeds, rounds=5):
+    """Return the best of each speed. They take turns, so all meet the same noise."""
+    return map(max, zip(*([speed() for speed in speeds] for _ in range(rounds)), strict=True))
+
+
 def against_c(report, program):
     for length, capacity, n, t, events, target in CASES:
         line = [program, *map(str, (length, capacity, n, t, events))]
-        plain = max(float(subprocess.check_output(line)) for _ in range(3))
-        model, case = (
-            equal_shares(length, capacity, n, t),
-            f"L, l, n, t = {length}, {capacity}, {n}, {t:g}",
+        model = equal_shares(length, capacity, n, t)
+        case = f"L, l, n, t = {length}, {capacity}, {n}, {t:g}"
+        plain, ours, tracking = best_in_turns(
+            lambda line=line: float(subprocess.check_output(line)),
+            partial(events_per_second, model),
+            partial(events_per_second, model, density=True),
         )
-        ours, tracking = events_per_second(model), events_per_second(model, density=True)
         report.row(case, f"{ours:.2g} events/s over C's {plain:.2g}", ours / plain, at_least=target)
         report.row(case, "time with densities over without", ours / tracking, at_most=1.5)
 
@@ -57,18 +65,16 @@ def net_flux(report):
     """Laps are rare on a long ring, and cost the most where half the moves make one."""
     for length, capacity, n, t in [(9000, 1, 2, 0.5), (9000, 3, 2, 0.9999), (3, 2, 2, 0.5)]:
         model = equal_shares(length, capacity, n, t)
-        speeds = [
-            [events_per_second(model, EVENTS // 8, net=net) for net in (False, True)]
-            for _ in range(3)
-        ]
-        plain, net = map(max, zip(*speeds, strict=True))
+        speed = partial(events_per_second, model, EVENTS // 8)
+        plain, net = best_in_turns(speed, partial(speed, net=True), rounds=15)
         case = f"L, l, n, t = {length}, {capacity}, {n}, {t:g}"
         report.row(case, "time with net=True over without", plain / net, at_most=1.15)
 
 
 def threads(report):
     model = equal_shares(9000, 3, 2, 0.5)
-    one, two = (events_per_second(model, EVENTS, 2, time.perf_counter, threads=k) for k in (1, 2))
+    speed = partial(events_per_second, model, EVENTS, 2, time.perf_counter)
+    one, two = best_in_turns(speed, partial(speed, threads=2))
     report.row("2 replicas of L = 9000", "two threads over one", two / one, at_least=1.7)
 
 

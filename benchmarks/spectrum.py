@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import eigs
 
-from benchmarks.harness import Report, timed
+from benchmarks.harness import Report, in_turns
 from pushtasep import PushTASEP
 
 
@@ -17,9 +17,8 @@ def plain_gap(H):
 def against_scipy(report, case, build, **target):
     """SciPy gets the matrix for nothing, while our time includes building it."""
     H = build().markov_matrix()
-    theirs, expected = timed(lambda: plain_gap(H), repeats=2)
-    ours, gap = timed(lambda: build().spectral_gap())
-    assert abs(gap - expected) < 1e-8 * gap
+    assert abs(build().spectral_gap() / plain_gap(H) - 1) < 1e-8
+    theirs, ours = in_turns(lambda: plain_gap(H), lambda: build().spectral_gap())
     measured = f"{ours:.3g} s; plain eigs {theirs:.3g} s"
     report.row(f"Gap, {case}, {H.shape[0]:,} states", measured, theirs / ours, **target)
 

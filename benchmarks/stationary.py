@@ -10,7 +10,7 @@ import time
 import numpy as np
 
 from benchmarks.floats import uneven
-from benchmarks.harness import Report, timed
+from benchmarks.harness import Report, in_turns, timed
 from pushtasep import PushTASEP, set_limits
 from pushtasep.model import parameters_of
 from pushtasep.stationary.recursion.compiled import next_law, shape_law
@@ -85,9 +85,12 @@ def against_the_kernels(report):
 
 
 def two_threads(report, m, capacity):
-    one, law = timed(lambda: uneven(m, capacity).stationary(threads=1))
-    two, same = timed(lambda: uneven(m, capacity).stationary(threads=2))
-    assert np.array_equal(law.to_numpy(), same.to_numpy())
+    def solve(threads):
+        return uneven(m, capacity).stationary(threads=threads)
+
+    law = solve(1)
+    assert np.array_equal(law.to_numpy(), solve(2).to_numpy())
+    one, two = in_turns(lambda: solve(1), lambda: solve(2), rounds=7)
     case = f"{m}, l = {capacity}, {len(law):,} states: two threads over one"
     report.row(case, f"{two:.3g} s; one {one:.3g} s", one / two, at_least=1.7)
 

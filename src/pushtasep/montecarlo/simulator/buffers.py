@@ -29,7 +29,7 @@ BATCH = 256  # events are drawn and carried out so many at a time
 # its first active slot, counted from the likeliest end. `packed_kernels` has the others.
 ORIGIN = 0
 SLOT = BATCH
-WORK = 8 * BATCH
+WORK = 12 * BATCH
 
 PARTS = 32  # error bars come from the means of so many equal parts of the run
 PROBES = 256  # the correlation time comes from so many looks at the ring

@@ -208,10 +208,13 @@ def _add_laps(counters: Words, species: int, key: int, log_chance: float, mirror
     laps = 0
     if log_chance > _LOG_OF_LEAST_UNIFORM:
         chance = math.exp(log_chance)
+        twice = chance * chance
         for move in range(first, last):
             uniform = (shift_down(split_mix(key, move), 11) + 1) * 2.0**-53
-            if uniform <= chance:
+            if uniform <= twice * chance:
                 laps += int(math.log(uniform) / log_chance)
+            else:  # the usual case needs no logarithm, and no branch
+                laps += int(uniform <= chance) + int(uniform <= twice)
     counters[TURNS * species] += first - last - laps if mirrored else laps
     counters[LAPPED * species] = last
 

@@ -72,7 +72,7 @@ class Tables(NamedTuple):
 
     rules: Rules
     plan: Plan
-    masks: Integers | None  # for each bit of a packed word, its site; then all that a push meets
+    masks: Integers | None  # see `_site_masks`
     trials: Integers | None  # for each level of a packed ring, how often it tries a blind jump
 
 
@@ -180,13 +180,19 @@ def _thresholds(sector: Sector) -> list[int]:
 
 
 def _site_masks(rules: Rules) -> Integers | None:
-    """A push meets the later sites first; from the far end, it begins with its own site."""
+    """Return three masks for each bit of a packed word.
+
+    They are its site; all that a push from it meets; and the bit itself, with the part of the
+    second mask beyond it. A push meets the later sites first, but from the far end its own.
+    """
     if not rules.per_word:
         return None
     capacity = rules.capacity
-    masks = np.zeros((2, 64), np.uint64)
+    masks = np.zeros((3, 64), np.uint64)
     for first in range(0, rules.per_word * capacity, capacity):
         start = first if rules.mirrored else first + capacity
         masks[0, first : first + capacity] = (2**capacity - 1) << first
         masks[1, first : first + capacity] = 2**64 - 2**start
+    own = np.uint64(1) << np.arange(64, dtype=np.uint64)
+    masks[2] = (masks[1] | own) & ~(own - np.uint64(1))
     return masks.view(np.int64).ravel()
