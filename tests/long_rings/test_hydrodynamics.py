@@ -104,6 +104,28 @@ def test_simulation_approaches_the_limit_as_the_ring_grows(t):
     assert block_error(t, 4800, limit_of=1.5 * t) > 2 * fine
 
 
+@pytest.mark.parametrize("t", [0, 0.333, 2])
+def test_a_flat_start_stays_flat_and_carries_the_current_of_its_density(t):
+    model = PushTASEP((150, 350, 500), 2, t=t)
+    limit = model.hydrodynamics("flat", [0, 300])
+    assert abs(limit["density"].values - [0.3, 0.7, 1]).max() < 1e-9
+    current = model.kpz(1).current
+    # The formula's maximum is over whole sites, which costs about 1/time of a particle.
+    assert limit["crossings"].values[1, :, 0] == pytest.approx(-300 * current, abs=1 / 300)
+
+
+def test_a_jump_has_its_two_densities_and_the_particles_of_its_state():
+    model = PushTASEP((999, 2, 1, 998), 2, t=0.5)
+    start = "jump:1.5,0.5"
+    density = model.hydrodynamics(start, 0)["density"].values[0]
+    assert np.ptp(density[:490], axis=0).max() == np.ptp(density[510:], axis=0).max() == 0
+    assert density[[0, -1], 3] == pytest.approx([1.5, 0.5], abs=2e-3)
+    state = model.simulate(0, start)["state"].values[0, 0]
+    counts = np.stack([(state == h).sum(axis=1) for h in range(4)], axis=1)
+    assert abs(np.cumsum(density - counts, axis=0)).max() < 1
+    assert density.sum(axis=0) == pytest.approx(model.m)
+
+
 def test_all_forms_of_a_start_agree():
     model = PushTASEP((3, 2, 1), 2, t=2)
     table = np.array([[0, 1, 1], [1, 1, 0], [2, 0, 0]])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,13 @@ _CHOICES = (
     '"stationary", "packed", "step", "flat", two densities as in "jump:0.8,0.2", or a state such '
     'as "12,00,01"'
 )
+
+
+class Stretch(NamedTuple):
+    """Consecutive slots, over which some particles of each of `species` are spread evenly."""
+
+    species: SpeciesArray
+    counts: Sequence[int]
 
 
 def species_type(n: int) -> np.dtype[np.signedinteger]:
@@ -102,15 +109,19 @@ def start_array(sector: Sector, initial: StartLike) -> SpeciesArray:
             '"flat", two densities as in "jump:0.8,0.2", or a state'
         )
     require_memory(12 * sector.slots, "the initial state")
-    species = np.flatnonzero(sector.m).astype(species_type(sector.n))
-    counts = [count for count in sector.m if count]
     if start == "packed":
+        species, counts = _whole_ring(sector)
         slots = species.repeat(counts)[::-1]
-    elif start == "flat":
-        slots = _evenly_spread(species, counts)
     else:
-        slots = _jump(sector, species, counts, *_read_densities(sector, start))
+        slots = np.concatenate([_evenly_spread(*stretch) for stretch in stretches(sector, start)])
     return sorted_sites(slots.reshape(sector.length, sector.capacity))
+
+
+def stretches(sector: Sector, name: str) -> list[Stretch]:
+    """Return the stretches of "flat" or of a jump, from the first site on."""
+    if name == "flat":
+        return [_whole_ring(sector)]
+    return _jump(sector, *_read_densities(sector, name))
 
 
 def require_in_sector(sector: Sector, ring: SpeciesArray, what: str) -> None:
@@ -167,10 +178,14 @@ def _read_densities(sector: Sector, name: str) -> tuple[float, float]:
     return left, right
 
 
-def _jump(
-    sector: Sector, species: SpeciesArray, counts: Sequence[int], left: float, right: float
-) -> SpeciesArray:
+def _whole_ring(sector: Sector) -> Stretch:
+    species = np.flatnonzero(sector.m).astype(species_type(sector.n))
+    return Stretch(species, [count for count in sector.m if count])
+
+
+def _jump(sector: Sector, left: float, right: float) -> list[Stretch]:
     """Give the strongest species two densities, and put those between it and 0 at the jump."""
+    species, counts = _whole_ring(sector)
     l = sector.capacity
     strongest = counts[-1]
     slots = counts[0] + strongest
@@ -180,13 +195,12 @@ def _jump(
     before = min(max(before, strongest - slots_after), strongest)
     after = strongest - before
     ends = species[[0, -1]]
-    return np.concatenate(
-        [
-            _evenly_spread(ends, [slots_before - before, before]),
-            species[1:-1].repeat(counts[1:-1])[::-1],
-            _evenly_spread(ends, [slots_after - after, after]),
-        ]
-    )
+    between = [Stretch(species[[i]], [counts[i]]) for i in range(len(species) - 2, 0, -1)]
+    return [
+        Stretch(ends, [slots_before - before, before]),
+        *between,
+        Stretch(ends, [slots_after - after, after]),
+    ]
 
 
 def _evenly_spread(species: SpeciesArray, counts: Sequence[int]) -> SpeciesArray:

@@ -14,7 +14,7 @@ from pushtasep.arrays import Floats, SpeciesArray
 from pushtasep.errors import ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector
-from pushtasep.lattice.starts import StartLike, read_start, start_array
+from pushtasep.lattice.starts import StartLike, read_start, start_array, stretches
 from pushtasep.limits import require_memory
 from pushtasep.long_rings.hydrodynamics import WHAT
 from pushtasep.reading.spreadsheets import is_index, read_sheet
@@ -44,8 +44,10 @@ def read_profile(parameters: Parameters, initial: ProfileLike | None, is_ring: b
     start = read_start(sector, initial)  # type: ignore[arg-type]
     if not isinstance(start, str):
         return Start("given", _counts(start, sector.n), start)
-    if start != "stationary":
+    if start == "packed":
         return Start(start, _counts(start_array(sector, start), sector.n))
+    if start != "stationary":
+        return Start(start, _even_densities(sector, start))
     if not is_ring:
         raise ModelError(
             'an open end has no stationary state but the empty one: give a start, such as "packed"'
@@ -73,6 +75,21 @@ def read_profile_file(path: PathLike) -> xr.DataArray:
 def _counts(state: SpeciesArray, n: int) -> Floats:
     """Turn ``[site, slot]`` into ``[site, species]``."""
     return np.stack([(state == h).sum(axis=1, dtype=float) for h in range(n + 1)], axis=1)
+
+
+def _even_densities(sector: Sector, name: str) -> Floats:
+    """Return the densities of "flat" or a jump. Its whole particles would leave ripples."""
+    l = sector.capacity
+    densities = np.zeros((sector.length, sector.n + 1))
+    begin = 0  # a slot
+    for species, counts in stretches(sector, name):
+        size = sum(counts)
+        end = begin + size
+        sites = np.arange(begin // l, -(-end // l))
+        slots_inside = np.minimum(end, l * (sites + 1)) - np.maximum(begin, l * sites)
+        densities[np.ix_(sites, species)] += np.outer(slots_inside, counts) / max(size, 1)
+        begin = end
+    return densities
 
 
 def _as_table(sector: Sector, initial: ProfileLike | None) -> Floats | None:
