@@ -45,8 +45,10 @@ def visit(server, browser):
     context.on("weberror", lambda it: complaints.append(it.error))
     context.on("dialog", lambda it: complaints.append(it.message))
 
-    def open_tab(query=""):
+    def open_tab(query="", delay=0):
         tab = context.new_page()
+        if delay:
+            tab.route("**/bokeh.min.js*", lambda route: time.sleep(delay) or route.continue_())
         tab.goto(server.address + query)
         return tab
 
@@ -98,6 +100,12 @@ def test_a_small_ring_is_stepped_beside_its_law(visit, tmp_path):
     assert len(download(tab, "Events", tmp_path).read_text().splitlines()) == 3
     tab.set_viewport_size({"width": 360, "height": 700})
     tab.wait_for_function("document.documentElement.scrollWidth <= 360")
+
+
+@pytest.mark.slow
+def test_a_browser_so_slow_that_it_seems_closed_gets_its_page_without_a_network(visit):
+    tab = visit("?species=3,1&capacity=2&length=3", delay=3)
+    expect(tab.locator(".law tbody tr")).to_have_count(15)
 
 
 @pytest.mark.slow

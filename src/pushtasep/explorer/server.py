@@ -8,6 +8,7 @@ import socket
 from types import FrameType
 
 import panel as pn
+from panel.io.resources import LOCAL_DIST
 from tornado.websocket import WebSocketClosedError
 
 from pushtasep.errors import ModelError
@@ -78,6 +79,9 @@ def answer_until_signal(server: pn.io.server.Server) -> int:
 
 def _tab() -> pn.viewable.Viewable:
     """Make the page of a new tab, from the settings in its address."""
+    # A browser that is slow to connect seems closed, and its page is made a second time. Panel
+    # would take the style sheets of that one from the internet.
+    pn.state.curdoc.template_variables["dist_url"] = LOCAL_DIST
     given = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
