@@ -136,6 +136,7 @@ def test_a_link_repeats_the_run_and_the_buttons_give_it(visit, server, tmp_path,
     assert picture == (tmp_path / "again" / "run.png").read_bytes()
 
 
+@pytest.mark.slow
 def test_bad_settings_are_shown_as_text_and_leave_the_page_usable(visit):
     hostile = "<img src=x onerror=alert(1)>"
     tab = visit(f"?t={hostile}&x={hostile}&{hostile}=1")

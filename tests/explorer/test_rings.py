@@ -222,6 +222,7 @@ def test_the_script_of_a_small_ring_writes_the_same_files(changes, tmp_path, mon
     assert cli(command, "--format", "csv").out.split() == made["law.csv"].decode().split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "frames"),
     [

@@ -140,6 +140,7 @@ def commands_of(page):
     return re.findall(r"(?:^|&& )pushtasep ([^#\n]*)", blocks.replace("\\\n", " "), re.M)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [*filter(commands_of, PAGES)], ids=lambda page: page.name)
 def test_the_commands_of_the_manual_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -116,6 +116,7 @@ def test_the_tree_against_exact_arithmetic(long_route, m, capacity, t, x):
         )
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_distinct_x():
     x = np.exp(np.random.default_rng(1).uniform(-3, 3, 100_000))
     model = PushTASEP((90_000, 60_000, 50_000), capacity=2, t=0.5, x=x)

@@ -13,6 +13,7 @@ from pushtasep.verification.sectors import chosen_sectors
 from pushtasep.verification.verify import verify
 
 
+@pytest.mark.slow
 def test_every_check_passes_on_every_sector_of_up_to_five_slots():
     report = verify(up_to=5)
     assert report.passed, report

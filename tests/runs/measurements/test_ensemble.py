@@ -79,6 +79,7 @@ def test_it_is_saved_and_replayed_with_a_long_x(initial, tmp_path):
     assert replay(found.isel(replica=[7, 2])).equals(found.isel(replica=[7, 2]))
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_replicas():
     def peak(replicas):
         tracemalloc.start()

@@ -187,9 +187,7 @@ def _require_sound_files(
 
 def _labelled(tally: Tally, chosen: list[Plan]) -> xr.Dataset:
     parts = [plan.labelled(tally.results[plan.name]) for plan in chosen]
-    result = xr.merge(parts, join="exact", compat="equals", combine_attrs="drop")
-    for part, plan in zip(parts, chosen, strict=True):
-        result[plan.name].attrs = part[plan.name].attrs
+    result = xr.merge(parts, join="exact", compat="equals", combine_attrs="override")
     if "replica" in result.dims:
         result = result.assign_coords(replica=np.arange(tally.replicas))
     return result
