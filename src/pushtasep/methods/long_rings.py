@@ -223,8 +223,8 @@ class LongRingMethods(Methods):
         --------
         One particle on two sites at t = 0 crosses a bond at every second event of rate 1.
 
-        >>> PushTASEP((1, 1), t=0).net_rate_function(1, [-1, 0, 0.5, 1]).round(6).tolist()
-        [inf, 1.0, 0.0, 0.386294]
+        >>> PushTASEP((1, 1), t=0).net_rate_function(1, [-1, 0, 0.5, 2]).round(6).tolist()
+        [inf, 1.0, 0.0, 2.545177]
         """
         from pushtasep.long_rings.large_deviations import net_rate_function
 
