@@ -42,6 +42,7 @@ LAYERS = [
     "subroutines",
     "progress",
     "threads",
+    "blas",
     "limits",
     "machine",
     "arrays",

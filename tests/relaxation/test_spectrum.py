@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.linalg import eigvals
 from scipy.optimize import linear_sum_assignment
 from support import T_VALUES, uneven
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from pushtasep import ConvergenceError, ModelError, PushTASEP, Sector, TooLargeError
 from pushtasep.relaxation import arnoldi, blocks, parts, precise
@@ -249,3 +250,20 @@ def test_the_unit_of_time_changes_nothing(x):
 def test_refusals(model, options, error, message):
     with pytest.raises(error, match=message):
         model.spectral_gap(**options)
+
+
+def test_arnoldi_s_method_keeps_the_pools_of_blas_from_fighting(monkeypatch):
+    def blas_threads():
+        return {it["num_threads"] for it in threadpool_info() if it["user_api"] == "blas"}
+
+    seen = set()
+    eigs = arnoldi.eigs
+    monkeypatch.setattr(
+        arnoldi,
+        "eigs",
+        lambda *args, **kwargs: seen.update(blas_threads()) or eigs(*args, **kwargs),
+    )
+    with threadpool_limits(2, "blas"):
+        PushTASEP((7, 6), t=0.333, x=np.linspace(1, 2, 13)).spectral_gap()
+        assert blas_threads() == {2}
+    assert seen == {1}

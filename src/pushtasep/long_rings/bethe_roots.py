@@ -23,6 +23,7 @@ from scipy.sparse.linalg import ArpackError, eigs
 from pushtasep.algebra.kinds import as_float, as_fraction
 from pushtasep.algebra.numbers import read_integer
 from pushtasep.arrays import Complexes, Floats
+from pushtasep.blas import serial_blas
 from pushtasep.dynamics.markov import float_markov_matrix
 from pushtasep.errors import ConvergenceError, ModelError, excerpt
 from pushtasep.integrable.transfer.matrices import transfer_action
@@ -145,7 +146,8 @@ def _left_vectors(parameters: Parameters, value: complex, copies: int) -> Comple
     while True:  # Arnoldi's method, until it has passed the eigenvalue
         count *= 2
         try:
-            found, vectors = eigs(transposed, count, which="LR", v0=basis[:, 0].real, tol=1e-14)
+            with serial_blas():
+                found, vectors = eigs(transposed, count, which="LR", v0=basis[:, 0].real, tol=1e-14)
         except ArpackError:
             raise ConvergenceError(f"no eigenvector was found for {_WHAT}") from None
         if found.real.min() < value.real * (1 + _SAME) or 4 * count > size:

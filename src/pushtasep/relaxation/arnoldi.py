@@ -17,6 +17,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from pushtasep.arrays import Complexes, Floats
+from pushtasep.blas import serial_blas
 from pushtasep.limits import require_memory
 from pushtasep.relaxation.accuracy import ACCURACY, ROUNDING
 from pushtasep.relaxation.estimates import Estimate
@@ -59,6 +60,7 @@ class Arnoldi:
         self._random = np.random.default_rng(0)
         self.subspaces: Subspaces | None = None  # of the values of the last `estimate`
 
+    @serial_blas()
     def bound(self, count: int) -> Estimate | None:
         """Bound the real part of eigenvalue number `count` from above, quickly."""
         nothing = np.zeros((self._matrix.shape[0], 0))
@@ -69,6 +71,7 @@ class Arnoldi:
         bound = np.sort(values.real)[-count] + _MARGIN * _ROUGH_TOLERANCE
         return Estimate(np.zeros(0, dtype=complex), np.zeros(0), self._norm * float(bound))
 
+    @serial_blas()
     def estimate(self, count: int, with_copies: bool) -> Estimate | None:
         """Find `count` eigenvalues; `with_copies`, each as often as it is repeated.
 

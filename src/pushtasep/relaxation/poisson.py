@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lgmres
 
 from pushtasep.arrays import Floats
+from pushtasep.blas import serial_blas
 from pushtasep.relaxation.chain import FloatChain
 from pushtasep.relaxation.elimination import law_and_times
 
@@ -98,7 +99,8 @@ class Poisson:
 
         def solve(f: Floats) -> tuple[float, Floats]:
             system = LinearOperator(Q.shape, matvec=apply, dtype=float)
-            u, failed = lgmres(system, f / scale, rtol=1e-7, maxiter=rounds)
+            with serial_blas():
+                u, failed = lgmres(system, f / scale, rtol=1e-7, maxiter=rounds)
             if failed:
                 raise Unresolved
             return pull * float(u.mean()), u

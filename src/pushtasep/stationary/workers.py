@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import cache
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from pushtasep.arrays import Booleans
 from pushtasep.progress import task
@@ -51,38 +46,3 @@ def run_short_jobs(jobs: int, job: Job, threads: int) -> None:
     never = np.zeros(1, dtype=np.bool_)
     for number in range(jobs):
         job(number, never)
-
-
-class _SerialBlas:
-    """Keeps BLAS to one thread while any thread of ours is inside, as its sums depend on that."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._limit = ExitStack()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if not self._users:
-                has_scipy = "scipy.linalg" in sys.modules
-                self._limit.enter_context(
-                    _blas_libraries(has_scipy).limit(limits=1, user_api="blas")
-                )
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._limit.close()
-
-
-@cache
-def _blas_libraries(has_scipy: bool) -> ThreadpoolController:
-    """Find the loaded libraries, which is slow; SciPy brings a BLAS of its own."""
-    return ThreadpoolController()
-
-
-serial_blas = _SerialBlas()

@@ -32,6 +32,7 @@ from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from pushtasep._version import __version__
 from pushtasep.algebra.numbers import read_integer
+from pushtasep.blas import serial_blas
 from pushtasep.errors import MissingDependencyError, ModelError, excerpt
 from pushtasep.limits import get_limits, limited, portable_limits
 from pushtasep.machine import usable_cores
@@ -349,8 +350,6 @@ def _become_worker(lifeline: Connection) -> None:
 def _with_one_blas_thread(call: Callable[[], Result]) -> Result:
     """Run a job in a process that is not ours, and leave its BLAS as it was."""
     import scipy.linalg  # noqa: F401  # SciPy has a BLAS of its own, found only once it is loaded
-
-    from pushtasep.stationary.workers import serial_blas
 
     with serial_blas():
         return call()

@@ -13,11 +13,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pushtasep.arrays import Booleans, Floats, Integers
+from pushtasep.blas import serial_blas
 from pushtasep.lattice.counting import Counts, bounded_compositions
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.progress import task
 from pushtasep.stationary.closed_forms.count_tree import count_laws, log_ratio
-from pushtasep.stationary.workers import run_short_jobs, serial_blas
+from pushtasep.stationary.workers import run_short_jobs
 
 _BLOCK_SIZE = 2**17  # floats in one job: few enough to stay in the cache
 

@@ -63,7 +63,7 @@ def next_law(parameters: Parameters, above: Elements, counts: Counts, threads: i
         law[places] = scaled(vector, chances[orbit])
 
     layer.compile(shapes[0])
-    run_jobs(f"Row of {k}", len(leaders), fill_orbit, threads)
+    run_jobs(f"Stationary law, {k} particles", len(leaders), fill_orbit, threads)
     return law
 
 

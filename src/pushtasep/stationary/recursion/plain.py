@@ -177,7 +177,7 @@ class Recursion:
 def _shapes(layer: Layer, leaders_only: bool) -> Iterator[Counts]:
     """Yield a row's shapes, or the greatest of each orbit, and report the progress."""
     shapes = count_states((layer.counts[0], layer.size), layer.sector.capacity)
-    with task(f"Row of {layer.size}", shapes) as advance:
+    with task(f"Stationary law, {layer.size} particles", shapes) as advance:
         for shape in layer.shapes():
             if served := _period(shape) if leaders_only else 1:
                 yield shape
