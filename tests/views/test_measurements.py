@@ -114,6 +114,17 @@ def test_the_variance_is_set_beside_baik_and_rains(stationary):
     assert not lines(plot.variance(stationary))  # at a fixed bond the growth is linear
 
 
+@pytest.mark.parametrize(("t", "speed", "sign"), [(0.4, 4, 1), (2.5, -4, -1)])
+def test_the_histogram_s_axis_says_which_way_the_height_is_counted(t, speed, sign):
+    model = PushTASEP((300, 300), t=t)
+    asked = {"height": 1, "speed": speed, "profile": False}
+    found = measure.ensemble(model, 20, "step", replicas=50, seed=2, **asked)
+    deviation = (found["height"] - found["limit"]).sel(time=20).mean()
+    assert sign * deviation < 0  # the law of Tracy and Widom has a negative mean
+    is_reversed = r"h_\mathrm{limit} - h" in plot.histogram(found).get_xlabel()
+    assert is_reversed == (sign < 0)
+
+
 def test_the_histogram_has_tracy_and_widom_s_law_only_in_a_fan(fan, stationary):
     ax = plot.histogram(fan, bond=399)
     [line], [(values, shares, _)] = lines(ax), points(ax)

@@ -216,3 +216,54 @@ def test_statistics_are_saved(run, tmp_path):
 def test_what_cannot_be_measured_is_refused(run, call, message):
     with pytest.raises(ModelError, match=message):
         call(run)
+
+
+def test_points_picked_from_a_sweep_are_each_measured(tmp_path):
+    grid = {"densities": [0.2, 0.8], "t": [0.1, 0.5]}
+    study = {"compute": "simulate", "length": 20, "time": 1, "seed": 1, "grid": grid}
+    whole = sweep(study, tmp_path / "study", workers=1)
+    picked = whole.sel({name: xr.DataArray(values, dims="point") for name, values in grid.items()})
+    for part, expected in [
+        (picked, [0.2, 0.8]),
+        (whole.stack(point=["densities", "t"]), [0.2, 0.2, 0.8, 0.8]),
+    ]:
+        found = measure.profile(part, block=20)["density"].sel(species=1, time=1).squeeze()
+        assert found.dims == ("point",)
+        assert found.values == pytest.approx(expected)
+        assert found["t"].values.tolist() == part["t"].values.tolist()
+    with pytest.raises(ModelError, match="no single model"):
+        model_of(picked)
+    with pytest.raises(ModelError, match="selected twice"):
+        measure.profile(whole.isel(site=[7, 1, 1]))
+
+
+def test_only_heights_as_they_were_measured_get_their_theory(tmp_path):
+    model = PushTASEP((600, 1, 399), t=0.5)
+    asked = {"height": 1, "speed": "characteristic", "trajectory": 1, "profile": False}
+    found = measure.ensemble(model, 10, times=[5, 10], replicas=20, seed=1, **asked)
+    save(found, tmp_path / "found.nc")
+    heights = found["height"]
+    run = model.simulate(10, times=[0, 5, 10], replicas=20, seed=1, net=True)
+    here, there = (measure.height(run, bond=j, speed="characteristic") for j in (0, 500))
+
+    def theory(values):
+        return measure.cumulants(values, 2)["theory"].sel(time=10).values
+
+    reordered = heights.isel(replica=slice(None, None, -1))
+    later = measure.height(run.isel(replica=slice(5, None)), speed="characteristic")
+    for same in (reordered, heights[5:], later, load(tmp_path / "found.nc")["height"], here):
+        assert theory(same) == pytest.approx(theory(heights), nan_ok=False)
+    changed = [heights.diff("time"), 2 * heights, heights + 1, here - there, here - heights]
+    for other in (found["trajectory"], *changed, heights.drop_vars("law")):
+        assert np.isnan(theory(other)).all()
+    assert measure.histogram(found["trajectory"]).attrs["law"] == "none"
+    with pytest.raises(ModelError, match="empty"):
+        measure.cumulants(heights.sel(time=slice(20, 30)))
+
+
+def test_bonds_of_an_ensemble_are_chosen_in_any_form():
+    found = measure.ensemble(PushTASEP((5, 5), t=0.5), 1, replicas=8, height=1, bond=[0, 2, 4])
+    for bonds in ((0, 2), "0,2", range(0, 4, 2), np.array([0, 2])):
+        assert measure.height(found, bond=bonds)["bond"].values.tolist() == [0, 2]
+    assert measure.height(found, bond=2)["bond"].values.tolist() == 2
+    assert measure.height(found.isel(bond=[0, 0, 1]), bond=[0]).sizes["bond"] == 1

@@ -18,6 +18,7 @@ from pushtasep.errors import ModelError
 from pushtasep.files.atomic import locked, require_writable
 from pushtasep.lattice.starts import StartLike, read_boundary
 from pushtasep.limits import require_memory
+from pushtasep.long_rings.levels import require_direction
 from pushtasep.model import PushTASEP, parameters_of
 from pushtasep.montecarlo.simulator.cost import require_room
 from pushtasep.montecarlo.simulator.request import Request
@@ -26,6 +27,7 @@ from pushtasep.reading.text_files import PathLike, shown
 from pushtasep.runs.measurements.agenda import Agenda, recorded_arguments
 from pushtasep.runs.measurements.batches import Job, Tally, block_replicas, in_threads, on_cluster
 from pushtasep.runs.measurements.plans import Plan
+from pushtasep.runs.measurements.pooling import with_first_height
 from pushtasep.runs.measurements.recordings import Setting, frame_values
 from pushtasep.runs.measurements.sources import with_record
 from pushtasep.runs.measurements.tally_files import TallyFile
@@ -135,6 +137,8 @@ def ensemble(
             seed = saved.seed if seed is None else seed
         parameters = parameters_of(model)
         is_ring = read_boundary(boundary, parameters) == "periodic"
+        if is_ring and agenda.needs_flux:
+            require_direction(parameters, "height or trajectory", "measure a profile")
         asked = Request.read(
             parameters,
             time,
@@ -189,7 +193,7 @@ def _labelled(tally: Tally, chosen: list[Plan]) -> xr.Dataset:
     parts = [plan.labelled(tally.results[plan.name]) for plan in chosen]
     result = xr.merge(parts, join="exact", compat="equals", combine_attrs="override")
     if "replica" in result.dims:
-        result = result.assign_coords(replica=np.arange(tally.replicas))
+        result = with_first_height(result.assign_coords(replica=np.arange(tally.replicas)))
     return result
 
 

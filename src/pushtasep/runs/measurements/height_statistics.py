@@ -51,8 +51,7 @@ def cumulants(heights: HeightsLike, order: Number = 4, *, pool: Pool = None) -> 
     xarray.Dataset
         ``cumulant`` and its standard error ``cumulant_error`` over the other dimensions and
         ``order``. ``theory`` holds the prediction to leading order in time, or NaN. It comes from
-        the coordinates of `height`, so it is that of the heights as they were measured; values
-        that are no longer whole numbers get none.
+        the coordinates of `height`. Differences of heights, or rescaled ones, get none.
 
     Raises
     ------

@@ -37,6 +37,9 @@ def pooled(heights: xr.DataArray, pool: Pool) -> Pooled:
             raise ModelError(
                 f"these values have the dimensions {heights.dims}, and no {excerpt(name)}"
             )
+    if not heights.size:
+        raise ModelError(f"these values are empty, with the sizes {dict(heights.sizes)}")
+    heights = _with_true_theory(heights)
     unit = "realisation" if "realisation" in names else "replica"
     gathered = [unit, *(name for name in ("replica", *names) if name != unit)]
     ordered = heights.transpose(*gathered, ...)
@@ -44,13 +47,38 @@ def pooled(heights: xr.DataArray, pool: Pool) -> Pooled:
     varying = [name for name, label in heights.coords.items() if set(label.dims) & set(gathered)]
     labels = labels.drop_vars(varying)
     values = np.asarray(ordered.values, np.float64).reshape(len(ordered), -1, *labels.shape)
-    if all(name in heights.coords for name in _THEORY):
-        is_whole = np.array_equal(values, values.round(), equal_nan=True)
-        if is_whole:
-            labels = labels.assign_coords(_shared_theory(heights, names))
-        else:  # they were rescaled, and their coordinates were not
-            labels = labels.drop_vars(_THEORY, errors="ignore").assign_attrs(law=NO_LAW)
+    if "limit" in heights.coords:
+        labels = labels.assign_coords(_shared_theory(heights, names))
     return Pooled(values, labels, unit)
+
+
+def with_first_height(result: xr.Dataset) -> xr.Dataset:
+    """Note the first replica's heights as a coordinate, which arithmetic leaves as it is."""
+    if "height" not in result:
+        return result
+    first = result["height"].isel(replica=0)
+    noted = xr.Variable(first.dims, first.values.copy(), {"replica": int(first["replica"])})
+    return result.assign_coords(first_height=noted)
+
+
+def _with_true_theory(heights: xr.DataArray) -> xr.DataArray:
+    """Keep the theory only if the values are still the heights that it is about."""
+    if not any(name in heights.coords for name in _THEORY):
+        return heights
+    has_all = all(name in heights.coords for name in (*_THEORY, "first_height"))
+    is_true = has_all and heights.name != "trajectory" and _is_as_measured(heights)
+    heights = heights.drop_vars("first_height", errors="ignore")
+    if is_true:
+        return heights
+    return heights.drop_vars(_THEORY, errors="ignore").assign_attrs(law=NO_LAW)
+
+
+def _is_as_measured(heights: xr.DataArray) -> bool:
+    noted = heights["first_height"]
+    first = heights.isel(replica=heights["replica"].values == noted.attrs.get("replica", 0))
+    is_unchanged = (first == noted) | (first.isnull() & noted.isnull())
+    is_whole = np.array_equal(heights, heights.round(), equal_nan=True)
+    return bool(is_unchanged.all()) and is_whole
 
 
 def _shared_theory(heights: xr.DataArray, names: list[str]) -> dict[str, xr.Variable]:

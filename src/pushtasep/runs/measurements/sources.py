@@ -20,9 +20,10 @@ from pushtasep.reading.text_files import PathLike
 from pushtasep.runs.measurements.height_theory import NO_LAW
 from pushtasep.runs.measurements.moments import Gathered, Moments, joined
 from pushtasep.runs.measurements.plans import Plan, read_speed
+from pushtasep.runs.measurements.pooling import with_first_height
 from pushtasep.runs.measurements.recordings import Recording, Setting
 from pushtasep.runs.saved import as_dataset
-from pushtasep.runs.sweeps.points import axes_of, each_run, why_no_run
+from pushtasep.runs.sweeps.points import each_run, point_dimensions, why_no_run
 
 RunLike: TypeAlias = xr.Dataset | PathLike
 Planner: TypeAlias = Callable[[Setting], Plan]
@@ -32,7 +33,7 @@ _OF_THE_FILE = ("result", "format_version", "versions")
 _OF_THE_RUN = ("model", "initial", "boundary", "seed")
 _RECORD = ("x", "initial_state")
 _THEORY = {
-    "height": ("bond", "law", "position", "limit", "scale"),
+    "height": ("bond", "law", "position", "limit", "scale", "first_height"),
     "trajectory": ("drift", "exact_drift"),
 }
 
@@ -44,6 +45,9 @@ def measured(run: RunLike, name: str, planner: Planner, asked: Asked) -> xr.Data
         return _part_of_ensemble(dataset, name, asked)
     if "study" not in dataset.attrs:
         return _of_one_run(dataset, planner)
+    for dimension in ("site", "species", "replica", "time"):
+        if dimension in dataset.indexes and not dataset.indexes[dimension].is_unique:
+            raise ModelError(f"a {dimension} of this sweep is selected twice: select it once")
     result = _over_sweep(dataset, planner)
     if result is None:
         raise ModelError(f"every point of this sweep {why_no_run(dataset)}")
@@ -96,7 +100,7 @@ def _of_one_run(dataset: xr.Dataset, planner: Planner) -> xr.Dataset:
     require_memory(24 * plan.size(replicas), f"the {plan.name}", "Select fewer times or sites.")
     result = plan.labelled(_gathered(recording, plan))
     if not plan.is_average:
-        result = result.assign_coords(replica=recording.replicas)
+        result = with_first_height(result.assign_coords(replica=recording.replicas))
     return with_record(result, recording.setting).assign_attrs(replicas=replicas)
 
 
@@ -121,11 +125,11 @@ def _gathered(recording: Recording, plan: Plan) -> Gathered:
 
 def _over_sweep(sweep: xr.Dataset, planner: Planner) -> xr.Dataset | None:
     """Measure each point that has its runs; the others, and shorter rings, are padded with NaN."""
-    axes = axes_of(sweep)
+    axes = point_dimensions(sweep)
     if not axes:
         return next((_of_one_run(run, planner) for _, run in each_run(sweep)), None)
     axis = axes[0]
-    parts, labels = [], []
+    parts, indices = [], []
     for index, label in enumerate(sweep[axis].values.tolist()):
         try:
             part = _over_sweep(sweep.isel({axis: index}), planner)
@@ -133,15 +137,18 @@ def _over_sweep(sweep: xr.Dataset, planner: Planner) -> xr.Dataset | None:
             raise type(error)(f"at {axis} = {label}: {error}") from None
         if part is not None:
             parts.append(part.drop_vars([*_RECORD, axis], errors="ignore"))
-            labels.append(label)
+            indices.append(index)
     if not parts:
         return None
     theory = [name for name in parts[0].coords if name not in parts[0].dims]
     whole = xr.concat(
         parts, axis, data_vars="all", coords=theory, join="outer", combine_attrs=_shared
     )
-    whole = whole.assign_coords({axis: labels})
-    return whole.reindex({axis: sweep[axis].values}, fill_value={"law": NO_LAW})
+    whole = whole.assign_coords({axis: indices})
+    whole = whole.reindex({axis: range(sweep.sizes[axis])}, fill_value={"law": NO_LAW})
+    labels = sweep[axis]
+    scalars = [name for name, label in labels.coords.items() if not label.dims]
+    return whole.drop_vars(axis).assign_coords(labels.drop_vars(scalars).coords)
 
 
 def _shared(attrs: Sequence[Mapping[str, object]], context: object = None) -> dict[str, object]:
@@ -160,8 +167,10 @@ def _part_of_ensemble(ensemble: xr.Dataset, name: str, asked: Asked) -> xr.Datas
             "or ask `ensemble` for it"
         )
     if asked.get("bond") is not None and "bond" in ensemble.dims:
+        bonds = [read_float(bond, "bond") for bond in read_list(asked["bond"], "bond")]
+        is_one = np.ndim(asked["bond"]) == 0 and len(bonds) == 1  # type: ignore[arg-type]
         with suppress(KeyError):  # some of the bonds that were measured
-            ensemble = ensemble.sel(bond=asked["bond"])
+            ensemble = ensemble.drop_duplicates("bond").sel(bond=bonds[0] if is_one else bonds)
     for argument, value in asked.items():
         if value is not None and not _was_measured_with(ensemble, name, argument, value):
             raise ModelError(

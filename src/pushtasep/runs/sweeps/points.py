@@ -51,6 +51,8 @@ def grid_positions(sweep: xr.Dataset, study: Study) -> dict[str, xr.Variable]:
 
 def select_at(sweep: xr.Dataset, conditions: Sequence[str]) -> xr.Dataset:
     """Select by conditions such as "t=1/2", as a command's --at gives them."""
+    if conditions and "study" not in sweep.attrs and not axes_of(sweep):
+        raise ModelError("--at chooses points of a sweep, and this file holds none")
     for condition in conditions:
         name, _, text = (part.strip() for part in condition.partition("="))
         if name not in axes_of(sweep) or not text:
@@ -80,12 +82,18 @@ def model_at(point: xr.Dataset) -> PushTASEP:
     return model
 
 
+def point_dimensions(sweep: xr.Dataset) -> list[str]:
+    """List the dimensions along which the model varies: axes, or what a selection made of them."""
+    positions = grid_positions(sweep, study_of(sweep))
+    return list(dict.fromkeys(str(name) for found in positions.values() for name in found.dims))
+
+
 def each_model(sweep: xr.Dataset) -> Iterator[tuple[dict[str, int], PushTASEP | ModelError]]:
     """Yield each point's index, for `isel`, and its model, or the reason why it has none."""
     study = study_of(sweep)
     positions = grid_positions(sweep, study)
     values = {name: list(axis.values()) for name, axis in study.grid.items()}
-    axes = list(dict.fromkeys(str(name) for found in positions.values() for name in found.dims))
+    axes = point_dimensions(sweep)
     for place in np.ndindex(*(sweep.sizes[name] for name in axes)):
         index = dict(zip(axes, place, strict=True))
         varying = {
@@ -141,13 +149,14 @@ def each_run(
 
 
 def _one_point(sweep: xr.Dataset) -> xr.Dataset:
-    for name in axes_of(sweep):
+    dimensions = point_dimensions(sweep)
+    for name in dimensions:
         if sweep.sizes[name] != 1:
             raise ModelError(
                 f"this sweep has {sweep.sizes[name]} values of {name}, and so no single model: "
                 f"choose one with .sel({name}=...), or with --at {name}=..."
             )
-    return sweep.squeeze(axes_of(sweep))
+    return sweep.squeeze(dimensions)
 
 
 def _unpadded(point: xr.Dataset, model: PushTASEP) -> xr.Dataset | None:

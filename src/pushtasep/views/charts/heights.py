@@ -264,10 +264,14 @@ def histogram(
     elif law not in _LAWS:
         normal = np.exp(-(s**2) / 2) / np.sqrt(2 * np.pi)
         chart.curve(s, normal, Look(dashes="--"), "normal law")
-    scaled = (
-        r"$(h - h_\mathrm{limit})\,/\,(GT)^{1/3}$" if law in _LAWS else r"$(h - \bar h)/\sigma$"
-    )
-    return chart.finish(f"scaled height {scaled}", "probability density")
+    return chart.finish(f"scaled height {_scaled_height(counted)}", "probability density")
+
+
+def _scaled_height(histogram: xr.Dataset) -> str:
+    if histogram.attrs["law"] not in _LAWS:
+        return r"$(h - \bar h)/\sigma$"
+    difference = r"h_\mathrm{limit} - h" if histogram["scale"] < 0 else r"h - h_\mathrm{limit}"
+    return rf"$({difference})\,/\,(GT)^{{1/3}}$"
 
 
 def _read(source: Heights) -> xr.DataArray | xr.Dataset:
