@@ -103,7 +103,7 @@ def test_decimal_commas_between_semicolons_and_rates():
         ({"x": "3*0.5"}, r"VALUE\*COUNT"),
         ({"x": {1, 2, 3}}, "no order"),
         ({"rates": "symbolic"}, "the symbols are the x_j"),
-        ({"x": "0,5"}, "as one number, write 0.5"),
+        ({"x": "0,5"}, "a decimal one, write 0.5"),
         ({"rates": 0}, "rates is 0"),
         ({"x": 1, "rates": 1}, "not both"),
     ],

@@ -200,7 +200,11 @@ def test_other_files_are_never_taken_for_checkpoints(tmp_path):
     record(MODEL, 1, checkpoint=path)
     whole = path.read_bytes()
     flipped = whole[:2000] + bytes([whole[2000] ^ 1]) + whole[2001:]
-    for data, message in [(whole[:-50], "damaged"), (flipped, "damaged"), (b"notes", "not a file")]:
+    for data, message in [
+        (whole[:-50], "damaged"),
+        (flipped, "damaged"),
+        (b"notes", "not a checkpoint"),
+    ]:
         path.write_bytes(data)
         with pytest.raises(ModelError, match=message):
             record(MODEL, 1, checkpoint=path)

@@ -273,7 +273,8 @@ def format_value(value: Value | int, syntax: str = "python", *, width: int | Non
     Raises
     ------
     ModelError
-        If the syntax is unknown, or a width is given for another than LaTeX.
+        If `value` is not one value, the syntax is unknown, or a width is given for another than
+        LaTeX.
 
     See Also
     --------
@@ -293,7 +294,13 @@ def format_value(value: Value | int, syntax: str = "python", *, width: int | Non
     if isinstance(value, Fraction | Integral):
         below = [digits(value.denominator)] if value.denominator != 1 else []
         return rules.fraction([digits(abs(value.numerator))], below, value < 0)
-    text = repr(float(value))
+    try:
+        text = repr(float(value))
+    except TypeError:
+        raise ModelError(
+            "format_value writes one value, and this is not one: call it for each entry of a law "
+            "or a table. The commands write whole tables, with --format latex"
+        ) from None
     mantissa, _, exponent = text.partition("e")
     if exponent and syntax == "latex":
         return rf"{mantissa} \times 10^{{{int(exponent)}}}"

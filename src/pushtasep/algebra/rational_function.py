@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import operator
+import re
+import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -150,6 +152,8 @@ class RationalFunction:
         """
         given = {str(name): value for name, value in (values or {}).items()} | named
         symbols = self.symbols
+        if "x" in given and "x" not in symbols and any(map(is_site_symbol, symbols)):
+            warnings.warn("x is ignored: each site has a symbol, as in x1=2, x2=3", stacklevel=2)
         images = {s: _read_function(given[s], s) if s in given else symbol(s) for s in symbols}
         names = ordered(name for image in images.values() for name in image.symbols)
         arguments = [polynomials(image, names) for image in images.values()]
@@ -589,6 +593,11 @@ def term_count(function: RationalFunction) -> int:
 def coefficient_bits(function: RationalFunction) -> int:
     """Count the bits of the largest coefficient."""
     return max(int(value.bit_length()) for part in function._quotient for value in part.coeffs())
+
+
+def is_site_symbol(name: str) -> bool:
+    """Say whether a name is one of x1, x2, ..."""
+    return re.fullmatch(r"x[1-9][0-9]{0,8}", name) is not None
 
 
 def _read_function(value: object, what: str) -> RationalFunction:

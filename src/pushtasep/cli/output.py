@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _TERMINAL_ROWS = 200
 _HEAD_ROWS = 40
+_LONG_FRACTION_BITS = 1000
 _LONG_RING = 10  # sites, from which a current of order L stands out
 
 
@@ -99,6 +100,11 @@ class OutputOptions:
         return self.output.suffix.lower() if self.output else ""
 
     @property
+    def names_a_format(self) -> bool:
+        """Whether a kind of table was asked for, by --format or by the suffix."""
+        return self.format is not None or self.suffix in (*_BY_SUFFIX, ".txt")
+
+    @property
     def netcdf(self) -> Path | None:
         """The output file, if its name asks for netCDF; else the result is a table."""
         if self.suffix != ".nc":
@@ -165,6 +171,9 @@ class OutputOptions:
         for row in rows[:_HEAD_ROWS] if is_cut else rows:
             drawn.add_row(*(Text(cell_text(cell, self.syntax)) for cell in row))
         Console().print(drawn)
+        fractions = [cell for row in rows for cell in row if isinstance(cell, Fraction)]
+        if any(cell.denominator.bit_length() > _LONG_FRACTION_BITS for cell in fractions):
+            say("These numbers are exact. For decimals, give t a decimal point, as in -t 2.0.")
         if is_cut:
             length = _row_count(table)
             of_all = f" of {length:,}" if length else ""

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pushtasep.errors import ModelError
 from pushtasep.files.atomic import atomic
-from pushtasep.files.versions import damaged, file_header, foreign, require_known
-from pushtasep.reading.text_files import PathLike, read_bytes
+from pushtasep.files.versions import damaged, file_header, require_known
+from pushtasep.reading.text_files import PathLike, read_bytes, shown
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -36,7 +37,7 @@ def write_archive(
 def read_archive(path: PathLike) -> tuple[dict[str, Any], Arrays]:
     """Read a whole archive and check it; return its header and its arrays."""
     if not MAGIC.startswith(read_bytes(path, len(MAGIC))):
-        raise foreign(path)
+        raise ModelError(f"{shown(path)} is not a checkpoint, nor a part of a sweep")
     try:
         with open(path, "rb") as stream, np.load(stream, allow_pickle=False) as archive:
             # NumPy reads as far as an array's shape says, and so may stop short of the CRC.

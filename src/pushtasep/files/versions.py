@@ -53,8 +53,11 @@ def require_known(header: object, path: PathLike) -> None:
 
 
 def foreign(path: PathLike) -> ModelError:
-    """Build the error for a file that another program wrote."""
-    return ModelError(f"{shown(path)} is not a file that pushtasep saved")
+    """Build the error for a file of another program, or for a table that is only text."""
+    return ModelError(
+        f"{shown(path)} is not a file that pushtasep saved to read again: those are netCDF or "
+        "JSON, and no tables in text, CSV or LaTeX"
+    )
 
 
 def damaged(path: PathLike, cause: object) -> ModelError:

@@ -113,7 +113,7 @@ def _require_count(count: int, given: Numbers, name: str, length: int) -> None:
         return
     advice = ""
     if isinstance(given, str) and re.fullmatch(r"[0-9]+,[0-9]+", given):
-        advice = f"; as one number, write {given.replace(',', '.')}"
+        advice = f"; if the comma is a decimal one, write {given.replace(',', '.')}"
     raise ModelError(
         f"{name} has {count} values and the ring has L = {length} sites: "
         f'give one value, {length} values or "symbolic"{advice}'

@@ -139,6 +139,10 @@ def require_in_sector(sector: Sector, ring: SpeciesArray, what: str) -> None:
 def _read_state(sector: Sector, state: StateLike) -> SpeciesArray:
     shape = (sector.length, sector.capacity)
     given = state
+    if hasattr(state, "data_vars"):
+        raise ModelError(
+            'initial is a whole run: give one state of it, as run["state"].sel(replica=0, time=50)'
+        )
     if hasattr(state, "dims"):  # a labelled array
         given = np.asarray(state).T if state.dims == ("slot", "site") else np.asarray(state)
     if isinstance(given, np.ndarray) and given.dtype.kind in "iu":

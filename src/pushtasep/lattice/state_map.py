@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import warnings
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias, cast, overload
@@ -10,13 +11,14 @@ from typing import TYPE_CHECKING, TypeAlias, cast, overload
 from pushtasep.algebra.kinds import (
     Number,
     Value,
+    as_function,
     format_value,
     nearest_float,
     notebook_latex,
     substituted,
     symbols_in,
 )
-from pushtasep.algebra.rational_function import RationalFunction, term_count
+from pushtasep.algebra.rational_function import RationalFunction, is_site_symbol, term_count
 from pushtasep.errors import MissingStateError, ModelError, excerpt
 from pushtasep.lattice.parameters import Parameters
 from pushtasep.lattice.sector import Sector, member
@@ -124,7 +126,8 @@ class StateMap(Mapping[State, Value]):
         Parameters
         ----------
         **values
-            What each symbol becomes, as for `RationalFunction.subs`.
+            What each symbol becomes, as for `RationalFunction.subs`. A t or an x_j that is a
+            number in the model cannot be changed, and gets a warning.
 
         Returns
         -------
@@ -146,6 +149,8 @@ class StateMap(Mapping[State, Value]):
         >>> PushTASEP((2, 2), capacity=2).stationary().subs(t=1)["01,01"]
         Fraction(2, 3)
         """
+        if isinstance(self._home, Parameters):
+            _warn_if_fixed(self._home, values)
         states = None if self._positions is None else list(self._positions)
         return StateMap(self._sector, substituted(self.values(), values), self._name, states)
 
@@ -284,6 +289,23 @@ def state_map(home: Home, pairs: Mapping[State, Value], name: str) -> StateMap:
 def origin(mapping: StateMap) -> Home:
     """Return the model that a mapping came from or, failing that, its sector."""
     return mapping._home
+
+
+def _warn_if_fixed(parameters: Parameters, values: Mapping[str, Number]) -> None:
+    """Point out a new value for a parameter that is a number already."""
+    for name, value in values.items():
+        if name == "t":
+            fixed = as_function(parameters.t)
+        elif is_site_symbol(name) and int(name[1:]) <= parameters.sector.length:
+            fixed = as_function(parameters.x[int(name[1:]) - 1])
+        else:
+            continue
+        if not fixed.symbols and fixed != RationalFunction(name).subs({name: value}):
+            warnings.warn(
+                f"{name} is ignored, and the result is still that of {name} = {excerpt(fixed)}: to "
+                'substitute, make the model without t, or with x="symbolic"',
+                stacklevel=3,
+            )
 
 
 def _short(value: Value) -> str:

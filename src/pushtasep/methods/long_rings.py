@@ -243,7 +243,8 @@ class LongRingMethods(Methods):
         result is then the level's slowest nonzero eigenvalue, as it is on two sites. At t = 0 it
         is the limit t -> 0+, which is 0 if the level comes to rest.
 
-        It comes from the Bethe ansatz, right to 1e-9 of its modulus, in about a second or less.
+        It comes from the Bethe ansatz, right to 1e-9 of its modulus, usually in under a second.
+        With unequal x and t within 1e-5 of 1, it can take minutes.
 
         Parameters
         ----------

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypeGuard, TypeVar, overload
@@ -30,6 +31,7 @@ Expected = TypeVar("Expected")
 _NETCDF_MARK = b"\x89HDF"
 _OLDER_NETCDF_MARK = b"CDF"
 _ARCHIVE_MARK = b"PK\x03\x04"
+_OTHER_FORMATS = (".csv", ".tsv", ".tex", ".npy", ".npz", ".mtx", ".mat", ".xlsx", ".pkl")
 
 
 def save(
@@ -70,7 +72,15 @@ def save(
     >>> load("law.json") == law
     True
     """
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError('the result comes first and then the file, as in save(run, "run.nc")')
     suffix = Path(path).suffix.lower()
+    if suffix in _OTHER_FORMATS:
+        warnings.warn(
+            f"{shown(path)} is misnamed: `save` writes only netCDF and JSON, for `load`. For other "
+            "formats use `to_pandas`, NumPy, or a command with -o",
+            stacklevel=2,
+        )
     misnamed = f"{shown(path)} is misnamed, for this result is saved as"
     if _is_dataset(result):
         if suffix == ".json":
@@ -83,7 +93,9 @@ def save(
                 "write it with its own `to_netcdf`"
             )
         if suffix == ".nc":
-            raise ModelError(f"{misnamed} JSON: use .json")
+            advice = " Samples for a .nc file come from `sample_dataset`"
+            is_samples = getattr(result, "ndim", None) == 3
+            raise ModelError(f"{misnamed} JSON: use .json.{advice if is_samples else ''}")
         write_exact(result, path, model.to_dict() if model else None, force)
 
 

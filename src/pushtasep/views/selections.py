@@ -86,7 +86,10 @@ def shown_sites(dataset: xr.Dataset | None, length: int, sites: range | None) ->
 def recorded_times(dataset: xr.Dataset | xr.DataArray) -> Floats:
     """Return the distinct times that a dataset holds, in order."""
     if "time" not in dataset.coords or not dataset["time"].size:
-        raise ModelError("this dataset records no time: simulate with `times` (--frames 10)")
+        raise ModelError(
+            "this dataset records no time: simulate with `times` (--frames 10), and select one "
+            "without drop=True"
+        )
     return np.unique(dataset["time"].values)
 
 

@@ -98,7 +98,10 @@ def estimates_table(run: Results) -> Table:
 
     columns = ("quantity", "site", "species", "estimate", "error", "exact")
     length = sum(means.size for means, _ in summary.estimates.values())
-    details = {**_details(run), "too_short": summary.too_short, "warning": summary.warning}
+    warning = summary.warning
+    if averages.initial != "stationary" and run.boundary == "periodic":
+        warning += ' The column "exact" is that of the stationary state.'
+    details = {**_details(run), "too_short": summary.too_short, "warning": warning}
     return Table("simulate", run.parameters.to_dict(), columns, rows(), length, details)
 
 

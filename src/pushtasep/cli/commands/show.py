@@ -65,6 +65,8 @@ def show(
         from pushtasep.files.archives import read_archive
 
         _print_facts(read_archive(path)[0])
+        if replay:
+            say("Nothing was replayed: this is no finished result. Run its command again first.")
     else:
         from pushtasep.files.json_results import read_table
 

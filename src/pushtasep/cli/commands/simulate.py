@@ -131,6 +131,8 @@ def simulate(
         say_seed(seed)
     if results is not None:
         _write_results(results, out, prints_frames)
+        if out.output is not None and not out.names_a_format:
+            say(f"{out.output} holds only this table. To keep the whole run, end the name in .nc.")
 
 
 def write_run(dataset: "xr.Dataset", out: OutputOptions, frames: bool) -> None:

@@ -62,7 +62,8 @@ def summarize(run: xr.Dataset, *, over: str | None = None) -> xr.Dataset:
     if not (isinstance(run, xr.Dataset) and _is_whole(run)):
         raise ModelError(
             "summarize needs a dataset of `simulate` with its attributes, its variables `current` "
-            "and `rings`, and its dimensions `replica` and `species`: select from the summary"
+            "and `rings`, and its dimensions `replica` and `species`. Give it the whole run, and "
+            "select from the summary"
         )
     if over is not None:
         raise ModelError(

@@ -124,7 +124,8 @@ def _require_keys(table: Mapping[str, object], known: tuple[str, ...], where: st
             near = get_close_matches(str(key).lower(), known, 1)
             hint = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(known)}"
             if key in _KEYS:
-                hint = "put it above that line"
+                above = "put it above that line"
+                hint = f"{hint} If not, {above}" if key == "density" else above
             raise ModelError(f"{excerpt(key)} is no key of {where}; {hint}")
 
 
