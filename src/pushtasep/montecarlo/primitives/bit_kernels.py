@@ -33,6 +33,7 @@ LANES = 32
 _BITS = 2**64 - 1
 _WORD = ir.IntType(64)
 _MICROCODED_PDEP = ("bdver4", "znver1", "znver2")  # slower there than the portable search
+_FEW_BITS = 3  # up to this rank, the portable search clears bits one by one
 
 
 class Pointer(Generic[_Entry]):
@@ -272,13 +273,49 @@ def _emit_select(call: _Call, may_deposit: bool = True) -> ir.Value:
     if may_deposit and can_deposit and processor not in _MICROCODED_PDEP:
         alone = call.intrinsic("llvm.x86.bmi.pdep.64", _WORD, builder.shl(_WORD(1), rank), word)
         return builder.cttz(alone, ir.IntType(1)(0))
-    place = _WORD(0)
-    for width in (32, 16, 8, 4, 2, 1):  # by bisection
-        below = builder.ctpop(builder.and_(builder.lshr(word, place), _WORD(2**width - 1)))
-        beyond = builder.icmp_signed(">=", rank, below)
-        rank = builder.select(beyond, builder.sub(rank, below), rank)
-        place = builder.select(beyond, builder.add(place, _WORD(width)), place)
-    return place
+    place = cgutils.alloca_once(builder, _WORD)
+    with builder.if_else(builder.icmp_unsigned("<=", rank, _WORD(_FEW_BITS))) as (near, far):
+        with near:
+            builder.store(_select_by_clearing(builder, word, rank), place)
+        with far:
+            builder.store(_select_by_bytes(builder, word, rank), place)
+    return builder.load(place)
+
+
+def _select_by_clearing(builder: ir.IRBuilder, word: ir.Value, rank: ir.Value) -> ir.Value:
+    """Clear the lowest bit `rank` times, with no branch: word & (word - 0) changes nothing."""
+    for cleared in range(_FEW_BITS):
+        minus_one = builder.ashr(builder.sub(_WORD(cleared), rank), _WORD(63))
+        word = builder.and_(word, builder.add(word, minus_one))
+    return builder.cttz(word, ir.IntType(1)(1))
+
+
+def _select_by_bytes(builder: ir.IRBuilder, word: ir.Value, rank: ir.Value) -> ir.Value:
+    """Find the byte, and then the bit, by comparing eight running counts with the rank at once."""
+
+    def in_each_byte(byte: int) -> ir.Value:
+        return _WORD(int.from_bytes([byte] * 8))
+
+    def masked(bits: ir.Value, shift: int, byte: int) -> ir.Value:
+        return builder.and_(builder.lshr(bits, _WORD(shift)), in_each_byte(byte))
+
+    def count_at_most(totals: ir.Value, most: ir.Value) -> ir.Value:
+        guarded = builder.or_(builder.mul(most, in_each_byte(1)), in_each_byte(0x80))
+        return builder.ctpop(masked(builder.sub(guarded, totals), 0, 0x80))
+
+    def byte_at(bits: ir.Value, place: ir.Value) -> ir.Value:
+        return builder.and_(builder.lshr(bits, place), _WORD(0xFF))
+
+    in_pairs = builder.sub(word, masked(word, 1, 0x55))
+    in_fours = builder.add(masked(in_pairs, 0, 0x33), masked(in_pairs, 2, 0x33))
+    in_bytes = masked(builder.add(in_fours, builder.lshr(in_fours, _WORD(4))), 0, 0x0F)
+    totals = builder.mul(in_bytes, in_each_byte(1))
+    start = builder.shl(count_at_most(totals, rank), _WORD(3))
+    rest = builder.sub(rank, byte_at(builder.shl(totals, _WORD(8)), start))
+    copies = builder.mul(byte_at(word, start), in_each_byte(1))
+    bit_i_in_byte_i = builder.and_(copies, _WORD(0x8040201008040201))
+    flags = masked(builder.add(bit_i_in_byte_i, in_each_byte(0x7F)), 7, 1)
+    return builder.add(start, count_at_most(builder.mul(flags, in_each_byte(1)), rest))
 
 
 @_compiled_as(_emit_select)
