@@ -55,7 +55,7 @@ def subject_of(name, thing):
 
 
 def page(title, module, objects):
-    summary = ["", ".. autosummary::", "   :signatures: none", ""]
+    summary = ["", ".. autosummary::", "   :nosignatures:", ""]
     summary += [f"   {name}" for name in objects]
     entries = [f"\n{directive(name, thing)}" for name, thing in objects.items()]
     return "\n".join([title, "=" * len(title), "", module, *summary, *entries, ""])
