@@ -1,7 +1,7 @@
 """Keeping the linear algebra of NumPy and SciPy to one thread.
 
 Its sums depend on the number of threads. And where a method calls both libraries in turn, as
-Arnoldi's does, their two pools of threads fight for the cores, which can cost a factor of ten.
+Arnoldi's does, their two pools of threads fight for the cores, which can cost a factor of eight.
 """
 
 from __future__ import annotations

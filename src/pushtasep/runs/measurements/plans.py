@@ -122,7 +122,6 @@ def height_plan(setting: Setting, level: Number, bond: Numbers | None, speed: Nu
     labels.coords["position"] = both, observable.places(setting.times) - 1
     labels.coords["limit"] = both, theory.limit
     labels.coords["scale"] = both, theory.scale
-    is_a_list = isinstance(bond, Sized) and not isinstance(bond, str) and getattr(bond, "ndim", 1)
     return Plan(
         "height",
         observable,
@@ -130,8 +129,15 @@ def height_plan(setting: Setting, level: Number, bond: Numbers | None, speed: Nu
         labels,
         origin=0,
         attrs={"level": h, "speed": velocity, "law": theory.law},
-        dropped=None if is_a_list or len(bonds) > 1 else "bond",
+        dropped="bond" if is_one_bond(bond, len(bonds)) else None,
     )
+
+
+def is_one_bond(given: Numbers | None, count: int) -> bool:
+    """Say whether `count` bonds were given as a single number, which makes no dimension."""
+    has_entries = isinstance(given, Sized) and not isinstance(given, str)
+    is_a_list = has_entries and getattr(given, "ndim", None) != 0
+    return count == 1 and not is_a_list
 
 
 def trajectory_plan(setting: Setting, species: Number) -> Plan:

@@ -19,7 +19,7 @@ from pushtasep.reading.lists import read_list
 from pushtasep.reading.text_files import PathLike
 from pushtasep.runs.measurements.height_theory import NO_LAW
 from pushtasep.runs.measurements.moments import Gathered, Moments, joined
-from pushtasep.runs.measurements.plans import Plan, read_speed
+from pushtasep.runs.measurements.plans import Plan, is_one_bond, read_speed
 from pushtasep.runs.measurements.pooling import with_first_height
 from pushtasep.runs.measurements.recordings import Recording, Setting
 from pushtasep.runs.saved import as_dataset
@@ -168,7 +168,7 @@ def _part_of_ensemble(ensemble: xr.Dataset, name: str, asked: Asked) -> xr.Datas
         )
     if asked.get("bond") is not None and "bond" in ensemble.dims:
         bonds = [read_float(bond, "bond") for bond in read_list(asked["bond"], "bond")]
-        is_one = np.ndim(asked["bond"]) == 0 and len(bonds) == 1  # type: ignore[arg-type]
+        is_one = is_one_bond(asked["bond"], len(bonds))
         with suppress(KeyError):  # some of the bonds that were measured
             ensemble = ensemble.drop_duplicates("bond").sel(bond=bonds[0] if is_one else bonds)
     for argument, value in asked.items():

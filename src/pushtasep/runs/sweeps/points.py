@@ -84,7 +84,10 @@ def model_at(point: xr.Dataset) -> PushTASEP:
 
 def point_dimensions(sweep: xr.Dataset) -> list[str]:
     """List the dimensions along which the model varies: axes, or what a selection made of them."""
-    positions = grid_positions(sweep, study_of(sweep))
+    return _dimensions_of(grid_positions(sweep, study_of(sweep)))
+
+
+def _dimensions_of(positions: dict[str, xr.Variable]) -> list[str]:
     return list(dict.fromkeys(str(name) for found in positions.values() for name in found.dims))
 
 
@@ -93,7 +96,7 @@ def each_model(sweep: xr.Dataset) -> Iterator[tuple[dict[str, int], PushTASEP | 
     study = study_of(sweep)
     positions = grid_positions(sweep, study)
     values = {name: list(axis.values()) for name, axis in study.grid.items()}
-    axes = point_dimensions(sweep)
+    axes = _dimensions_of(positions)
     for place in np.ndindex(*(sweep.sizes[name] for name in axes)):
         index = dict(zip(axes, place, strict=True))
         varying = {
