@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from views.drawn import curves, legend, lines, marks, points
 
 from pushtasep import ModelError, PushTASEP, plot, sweep
@@ -127,3 +128,11 @@ def test_realisations_of_disorder_are_averaged(tmp_path):
 def test_bad_requests_name_their_cause(swept, draw, message):
     with pytest.raises(ModelError, match=message):
         draw(swept)
+
+
+def test_points_picked_from_a_sweep_lie_on_the_curves_of_their_own_t(tmp_path):
+    grid = {"densities": [0.2, 0.8], "t": [0.1, 0.5]}
+    study = {"compute": "net_current", "length": 20, "grid": grid}
+    whole = sweep(study, tmp_path / "study", workers=1)
+    picked = whole.sel({name: xr.DataArray(values, dims="point") for name, values in grid.items()})
+    assert legend(plot.fundamental_diagram(picked)) == legend(plot.fundamental_diagram(whole))

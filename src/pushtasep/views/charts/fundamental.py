@@ -16,7 +16,7 @@ from pushtasep.long_rings.levels import read_level
 from pushtasep.model import PushTASEP, parameters_of
 from pushtasep.montecarlo.statistics.standard_errors import over_replicas
 from pushtasep.runs.saved import model_of
-from pushtasep.runs.sweeps.points import each_model
+from pushtasep.runs.sweeps.points import each_model, grid_positions, study_of
 from pushtasep.views import arguments, averages, selections, sources
 from pushtasep.views.drawing import canvas, captions
 from pushtasep.views.drawing.curves import MOST_STYLES, Chart, Look, level_name
@@ -198,6 +198,8 @@ def _recorded(dataset: xr.Dataset) -> _Families:
     if not sources.is_sweep(dataset):
         sources.require_ring(dataset)
         return {"": [_member(dataset, model_of(dataset), "net_current")]}
+    positions = grid_positions(dataset, study_of(dataset))
+    varying = [name for name, found in positions.items() if found.dims]
     families: _Families = {}
     for index, model in each_model(dataset):
         if isinstance(model, PushTASEP) and model.t != 1:
@@ -205,7 +207,7 @@ def _recorded(dataset: xr.Dataset) -> _Families:
             sources.require_ring(point)
             facts = {
                 name: captions.number(point[name].item())
-                for name in index
+                for name in varying
                 if name not in _ON_ONE_CURVE
             }
             member = _member(point, model, "simulated_net_current")
